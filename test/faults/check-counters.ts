@@ -1,5 +1,5 @@
 import { gunzipSync } from "node:zlib";
-import { historyTables } from "../../worker/features/history-tables.ts";
+import { historyTables } from "../../worker/features/sources/index.ts";
 import { listAll, metricsOf } from "../api/fleet.ts";
 import type { Untyped } from "../support/client.ts";
 import { idsOf, isUnlinked, type Project, type Run, same } from "./model.ts";

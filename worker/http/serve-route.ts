@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { MAX_BODY_BYTES } from "../contract/limits.ts";
-import { authenticate } from "../features/auth/authenticate.ts";
-import { authorize } from "../features/auth/authorize.ts";
-import { screenDeviceToken, tokenRefusal } from "../features/devices/revocation/device-token.ts";
+import { authenticate } from "../features/access/auth/authenticate.ts";
+import { authorize } from "../features/access/auth/authorize.ts";
+import { screenDeviceToken, tokenRefusal } from "../features/fleet/tokens/device-token.ts";
 import type { Actor } from "../platform/actor.ts";
 import { ApiError } from "../platform/errors.ts";
 import { discardBody, readBytes, readJson, readQuery, validate } from "../platform/input.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { runKinds } from "../../../worker/features/activity/operations/run-kinds.ts";
 import { features } from "../../../worker/features/index.ts";
-import { runKinds } from "../../../worker/features/run-kinds.ts";
 import type { Route } from "../../../worker/platform/route.ts";
 import type { Client, Untyped } from "../../support/client.ts";
 import type { Sample } from "./catalog.ts";

@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
-import { parseQuery } from "../../../worker/features/lorawan/query/parse.ts";
+import { parseQuery } from "../../../worker/features/sources/lorawan/query/parse.ts";
 import { ApiError } from "../../../worker/platform/errors.ts";
 import { type Account, useApp } from "../../support/index.ts";
 import { chirpstack, EUI, minutesAgo, query, seedSensor, uplink } from "./events.ts";

@@ -1,5 +1,5 @@
 import { afterEach, expect, test } from "vitest";
-import { historyTables } from "../../../worker/features/history-tables.ts";
+import { historyTables } from "../../../worker/features/sources/index.ts";
 import { until, useApp } from "../../support/index.ts";
 import {
   logsOf,

@@ -8,8 +8,8 @@ import { describeError } from "../../platform/log.ts";
 import { route } from "../../platform/route.ts";
 import type { Services } from "../../platform/services.ts";
 import type { Settings } from "../../platform/settings.ts";
-import { hasStatus, matchDevices } from "../devices/filter.ts";
-import { deviceColumns } from "../devices/find.ts";
+import { hasStatus, matchDevices } from "../fleet/filter.ts";
+import { deviceColumns } from "../fleet/find.ts";
 import { guard } from "./files/cells.ts";
 import { isoText } from "./iso-text.ts";
 

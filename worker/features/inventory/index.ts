@@ -1,10 +1,9 @@
 import type { Feature } from "../../engine/feature.ts";
 import { exportDevices } from "./export.ts";
 import { importDevices } from "./import/route.ts";
-import { issueToken } from "./issue-token.ts";
 import { selectFromList } from "./list/route.ts";
 
 export const inventory: Feature = {
   name: "Inventory files",
-  routes: [selectFromList, importDevices, exportDevices, issueToken],
+  routes: [selectFromList, importDevices, exportDevices],
 };

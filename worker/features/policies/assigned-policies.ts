@@ -8,9 +8,9 @@ import { ApiError, formatCount } from "../../platform/errors.ts";
 import { notModified, Reply, route } from "../../platform/route.ts";
 import { sha256 } from "../../platform/secrets.ts";
 import type { Services } from "../../platform/services.ts";
-import { asDevice } from "../agent/as-device.ts";
-import { hasStatus, matchDevices } from "../devices/filter.ts";
-import { deviceDeleted } from "../devices/revocation/device-token.ts";
+import { hasStatus, matchDevices } from "../fleet/filter.ts";
+import { deviceDeleted } from "../fleet/tokens/device-token.ts";
+import { asDevice } from "../sources/android/as-device.ts";
 
 /** Keeps a statement well under Postgres's 65,535 parameters. */
 const FILTERS_PER_STATEMENT = 1000;

@@ -1,13 +1,14 @@
 import type { Feature } from "../../engine/feature.ts";
-import { intuneRoutes } from "../intune/routes.ts";
 import { fetchAssignedPolicies } from "./assigned-policies.ts";
+import { backups } from "./backups/index.ts";
 import { importPolicies } from "./import-policies.ts";
+import { intuneRoutes } from "./intune/routes.ts";
 import { createPolicy, listPolicies, showPolicy, updatePolicy } from "./policy-routes.ts";
 import { listRunItems } from "./run-items.ts";
 import { selectItems, summarizeItems } from "./selections.ts";
 import { deleteVersion, listVersions, showVersion } from "./version-routes.ts";
 
-export const policies: Feature = {
+const library: Feature = {
   name: "Policies",
   routes: [
     listPolicies,
@@ -25,3 +26,5 @@ export const policies: Feature = {
     ...intuneRoutes,
   ],
 };
+
+export const policies: readonly Feature[] = [library, backups];

@@ -2,7 +2,7 @@ import { type PolicyDocument, type PolicyImport, policyDocument } from "../../co
 import { MAX_RUN_ITEMS } from "../../contract/policy-values.ts";
 import { ApiError, formatCount } from "../../platform/errors.ts";
 import { validate } from "../../platform/input.ts";
-import { settingsOf } from "../intune/documents.ts";
+import { settingsOf } from "./intune/documents.ts";
 
 type Json = Record<string, unknown>;
 

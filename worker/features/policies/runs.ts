@@ -1,7 +1,7 @@
 import { itemKind } from "../../engine/runs/items/kind.ts";
 import type { RunKind } from "../../engine/runs/kind.ts";
-import { syncPolicies } from "../intune/sync.ts";
 import { deletePolicies, forceDeletePolicies, pruneVersions, restorePolicies } from "./actions.ts";
+import { syncPolicies } from "./intune/sync.ts";
 import { readSelection } from "./selections.ts";
 
 export const policyRuns: readonly RunKind[] = [

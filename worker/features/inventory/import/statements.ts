@@ -6,7 +6,7 @@ import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import type { Database, Services } from "../../../platform/services.ts";
-import { liftTombstones } from "../../lorawan/tombstones.ts";
+import { liftTombstones } from "../../sources/lorawan/tombstones.ts";
 import { isoText } from "../iso-text.ts";
 import { createFinder, type Finder, hasIdentifier } from "../lookup.ts";
 import type { Known } from "./identify.ts";

@@ -5,7 +5,7 @@ import { uuidArray } from "../../../db/client.ts";
 import { devices } from "../../../db/schema/devices.ts";
 import { formatCount } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
-import { freezeSelection } from "../../devices/selection/create.ts";
+import { freezeSelection } from "../../fleet/selection/create.ts";
 import { shown } from "../files/cells.ts";
 import { openFile } from "../files/open.ts";
 import { describeFile } from "../files/table.ts";

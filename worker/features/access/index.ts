@@ -1,0 +1,7 @@
+import type { Feature } from "../../engine/feature.ts";
+import { auth } from "./auth/index.ts";
+import { keys } from "./keys/index.ts";
+import { projects } from "./projects/index.ts";
+import { users } from "./users/index.ts";
+
+export const access: readonly Feature[] = [auth, users, projects, keys];

@@ -1,0 +1,5 @@
+import type { Feature } from "../../../engine/feature.ts";
+import { health } from "./health.ts";
+import { metrics } from "./metrics.ts";
+
+export const system: Feature = { name: "System", routes: [health, metrics] };

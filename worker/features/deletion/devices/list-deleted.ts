@@ -1,0 +1,50 @@
+import { sql } from "drizzle-orm";
+import { deletedDeviceList } from "../../../contract/deletion.ts";
+import { pagedQuery } from "../../../contract/devices.ts";
+import { idParams } from "../../../contract/fields.ts";
+import { RUN_SCOPES } from "../../../contract/scopes.ts";
+import { queryRows } from "../../../db/client.ts";
+import { decodeCursor, keyset } from "../../../db/keyset.ts";
+import { readRun } from "../../../engine/runs/read.ts";
+import { route } from "../../../platform/route.ts";
+
+const ordering = { name: "deleted devices", keys: [sql`seq`, sql`item.place`], descending: false };
+
+export const listDeletedDevices = route({
+  method: "GET",
+  path: "/api/bulk-operations/:id/devices",
+  summary: "The devices that a run deleted",
+  access: [...RUN_SCOPES.devices, "audit_read"],
+  params: idParams,
+  query: pagedQuery,
+  response: deletedDeviceList,
+  async handle({ services, actor, params, query }) {
+    // The list is part of the audit trail, so audit_read is enough to see it.
+    const run = await readRun(
+      services,
+      { ...actor, scopes: [...RUN_SCOPES.devices, ...RUN_SCOPES.cleanup] },
+      params.id,
+    );
+    const paging = keyset(ordering, query);
+    const [firstBatch = "0"] = query.cursor ? decodeCursor(ordering.name, query.cursor) : [];
+    // Only as many batches are unpacked as the page could need, since a run may hold a million ids.
+    const found = await queryRows<{ id: string; alias: string; position: string[] }>(
+      services.db,
+      sql`
+        with sized as (
+          select seq, sum(size) filter (where seq > ${firstBatch}) over earlier as rows_before
+          from deleted_device_batches
+          where run_id = ${run.id} and seq >= ${firstBatch}
+          window earlier as (order by seq rows between unbounded preceding and 1 preceding)
+        )
+        select item.id, item.alias, ${paging.position} as position
+        from sized join deleted_device_batches using (seq),
+          unnest(device_ids, aliases) with ordinality item (id, alias, place)
+        where run_id = ${run.id} and coalesce(rows_before, 0) < ${paging.limit} and ${paging.after ?? sql`true`}
+        order by ${paging.orderBy}
+        limit ${paging.limit}`,
+    );
+    const { rows, next_cursor } = paging.page(found);
+    return { devices: rows, next_cursor };
+  },
+});

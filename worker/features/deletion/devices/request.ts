@@ -1,0 +1,88 @@
+import type { BulkDeleteRequest, BulkDeleteResponse, DeletePreview } from "../../../contract/deletion.ts";
+import { MAX_LISTED_FAILURES } from "../../../contract/limits.ts";
+import { uuidArray } from "../../../db/client.ts";
+import type { Idempotency } from "../../../engine/runs/idempotency.ts";
+import type { ProjectActor } from "../../../platform/actor.ts";
+import { ApiError } from "../../../platform/errors.ts";
+import { requireCount } from "../../../platform/input.ts";
+import type { Services } from "../../../platform/services.ts";
+import { allIds, type Targets } from "../../fleet/targets.ts";
+import { historyTables } from "../../sources/index.ts";
+import {
+  type DeleteOrder,
+  type DeleteOutcome,
+  deleteDevices,
+  spendDeleteAllowance,
+} from "./delete-devices.ts";
+import { measureFootprint } from "./preview.ts";
+
+export type SkippedIds = BulkDeleteResponse["errors"];
+
+/** Refuses, before anything changes, whatever looks unmeant. */
+export function orderOf(
+  targets: Targets,
+  request: BulkDeleteRequest,
+): Omit<DeleteOrder, "ids" | "startedAt"> {
+  const { count, source, malformed } = targets;
+  requireCount(count, request.expected_count);
+  const wholeFleet = source.filter && Object.keys(source.filter).length === 0;
+  if (wholeFleet && typeof request.expected_count !== "number" && !request.dry_run) {
+    throw new ApiError(
+      "ExpectedCountRequired",
+      `This selection has no criteria, so it is the whole fleet. To delete it, send expected_count: ${count}.`,
+    );
+  }
+  const spareSeenAfter = request.spare_checked_in ? (request.selected_at ?? targets.selectedAt) : undefined;
+  if (request.spare_checked_in && !spareSeenAfter) {
+    throw new ApiError("InvalidRequest", "selected_at: is required to spare devices in a list of ids.");
+  }
+  return { source, malformed, purgeHistory: request.purge_history, exports: request.export, spareSeenAfter };
+}
+
+/** Deletes at most one chunk, within the request. */
+export async function deleteNow(
+  services: Services,
+  actor: ProjectActor,
+  targets: Targets,
+  request: BulkDeleteRequest,
+  { idempotency, startedAt }: { idempotency?: Idempotency; startedAt: number },
+): Promise<DeleteOutcome> {
+  const order = { ...orderOf(targets, request), ids: await allIds(targets), idempotency, startedAt };
+  // Last of the checks, so that a refused request does not use up the allowance.
+  await spendDeleteAllowance(services, actor);
+  return deleteDevices(services, actor, order);
+}
+
+export async function previewDelete(
+  services: Services,
+  actor: ProjectActor,
+  targets: Targets,
+  request: BulkDeleteRequest,
+): Promise<DeletePreview> {
+  const { purgeHistory, spareSeenAfter } = orderOf(targets, request);
+  const options = {
+    tables: purgeHistory ? historyTables : [],
+    seenAfter: request.selected_at ?? targets.selectedAt,
+    spareSeen: spareSeenAfter !== undefined,
+  };
+  const rows = Object.fromEntries(historyTables.map(({ name }) => [name, 0]));
+  const totals = { deleted: 0, on_hold: 0, checked_in: 0 };
+  let errors = targets.malformed.slice(0, MAX_LISTED_FAILURES);
+  for await (const ids of targets.chunks()) {
+    const found = await measureFootprint(services, actor.projectId, uuidArray(ids), options);
+    totals.deleted += found.devices;
+    totals.on_hold += found.on_hold;
+    totals.checked_in += found.checked_in;
+    for (const [table, count] of Object.entries(found.rows)) rows[table] = (rows[table] ?? 0) + count;
+    errors = errors.concat(found.errors).slice(0, MAX_LISTED_FAILURES);
+  }
+  const skipped = targets.count - totals.deleted;
+  return {
+    dry_run: true,
+    ...totals,
+    skipped,
+    rows,
+    errors: errors as SkippedIds,
+    request_id: services.requestId,
+  };
+}

@@ -1,0 +1,149 @@
+import { type SQL, sql } from "drizzle-orm";
+import { MAX_BULK_DELETE_DEVICES, MAX_LISTED_FAILURES, SAMPLE_ALIASES } from "../../../contract/limits.ts";
+import type { RunFailure } from "../../../contract/runs.ts";
+import { runAuditEntry } from "../../../engine/audit.ts";
+import { createPurgeJob, type NewPurge } from "../../../engine/purge/job.ts";
+import { AUDITED_DEVICES, lastingAlias } from "../../fleet/lasting-names.ts";
+import { historyTables, tombstones } from "../../sources/index.ts";
+
+export function auditRequest(runId: string): SQL {
+  return runAuditEntry(
+    "device.hard_delete.request",
+    sql`run.params || jsonb_build_object('count', run.total_items)`,
+    sql`from bulk_operation_runs run where run.id = ${runId}`,
+  );
+}
+
+export interface RemoveOptions {
+  /** A device seen after this time stays. */
+  spareSeenAfter?: string;
+  /** Keeps each device's record until the run's export has it. */
+  exports?: boolean;
+}
+
+/**
+ * Tokens are left out: an export must not let anyone act as a device, or push to it. The two sides
+ * always pair up; the join is full only because that cannot be planned as a nested loop.
+ */
+function stageForExport(runId: string): SQL {
+  return sql`
+    staged as (
+      insert into export_staging (run_id, id, record)
+      select ${runId}::uuid, id, (to_jsonb(gone) || to_jsonb(unlisted)) - array['token_hash', 'fcm_token', 'device_id']
+      from gone full join unlisted on device_id = id
+    ),`;
+}
+
+/**
+ * The only statement that deletes devices. `ids` is a uuid[] without repeats. A device on hold stays,
+ * and so may one that has checked in. Both are decided on the row as it is once locked.
+ *
+ * Rows are locked in id order, so overlapping deletes cannot deadlock, and devices before their
+ * status, as ingest does. Every step goes through `= any(array(...))` and the project test is kept
+ * from the indexes, so that the primary key is the only plan, however stale the statistics are.
+ */
+export function removeDevices(
+  runId: string,
+  projectId: string,
+  ids: SQL,
+  { spareSeenAfter, exports }: RemoveOptions = {},
+): SQL {
+  const stillSilent = spareSeenAfter && sql`and coalesce(last_seen_at <= ${spareSeenAfter}, true)`;
+  return sql`
+    with requested as materialized (select unnest(${ids}) as id),
+    locked as materialized (
+      select id, hold_reason from devices
+      where id = any(array(select id from requested)) and (project_id = ${projectId}) is true
+      order by id for update
+    ),
+    unlisted as (
+      delete from device_last_status
+      where device_id = any(array(select id from locked where hold_reason is null)) ${stillSilent}
+      returning ${exports ? sql`*` : sql`device_id`}
+    ),
+    gone as (delete from devices where id = any(array(select device_id from unlisted)) returning *),
+    revoked as (
+      insert into revoked_tokens (token_hash)
+      select token_hash from gone where token_hash is not null order by token_hash
+    ),
+    ${sql.join(tombstones.map((insert, index) => sql`${sql.identifier(`tombstone_${index}`)} as (${insert}),`))}
+    ${exports ? stageForExport(runId) : sql``}
+    listed as (
+      insert into deleted_device_batches (run_id, seq, device_ids, aliases, tokens)
+      select ${runId}::uuid,
+        batch + (select coalesce(max(seq) + 1, 0) from deleted_device_batches where run_id = ${runId}),
+        array_agg(id), array_agg(${lastingAlias}), count(token_hash)
+      from (
+        select id, alias, dev_eui, token_hash, (row_number() over () - 1) / ${MAX_BULK_DELETE_DEVICES} as batch from gone
+      ) numbered
+      group by batch
+    ),
+    left_alone as (
+      select id, max(hold_reason) as detail,
+        case when not bool_or(found) then 'not_found' when max(hold_reason) is null then 'checked_in' else 'on_hold' end
+          as reason
+      from (
+        select id, null as hold_reason, false as found, false as went from requested
+        union all select id, hold_reason, true, false from locked
+        union all select id, null, true, true from gone
+      ) stages
+      where (select count(*) from gone) < (select count(*) from requested)
+      group by id having not bool_or(went)
+    )
+    update bulk_operation_runs run set
+      succeeded = succeeded + (select count(*) from gone),
+      skipped = skipped + (select count(*) from left_alone),
+      failures = failures || (
+        select coalesce(jsonb_strip_nulls(jsonb_agg(shown)), '[]') from (
+          select * from left_alone order by id
+          limit greatest(0, ${MAX_LISTED_FAILURES} - jsonb_array_length(run.failures))
+        ) shown
+      ),
+      updated_at = now()
+    where id = ${runId}`;
+}
+
+/** How many devices, or how many tokens, a run has removed so far. */
+export function removedBy(runId: string, what: "size" | "tokens"): SQL {
+  return sql`(select coalesce(sum(${sql.identifier(what)}), 0)::int from deleted_device_batches where run_id = ${runId})`;
+}
+
+export interface ClosedDelete {
+  deleted: number;
+  skipped: number;
+  revoked: number;
+  errors: RunFailure[];
+  duration_ms: number;
+  purge_status: NewPurge["status"] | null;
+}
+
+/** Ends the run, with its purge job and its audit entry. `spentMs` is the time before the run was opened. */
+export function closeDelete(runId: string, purge: NewPurge, spentMs: number): SQL {
+  const audit = runAuditEntry(
+    "device.hard_delete.completed",
+    sql`run.params || jsonb_build_object(
+      'count', run.total_items, 'deleted', run.succeeded, 'skipped', run.skipped, 'duration_ms', run.took_ms,
+      'status', case run.status when 'running' then 'completed' else run.status end,
+      'sample_aliases', array(select alias from named order by lower(alias) limit ${SAMPLE_ALIASES}),
+      'devices', array(select to_jsonb(named) from named order by lower(alias)))`,
+    sql`from run`,
+  );
+  return sql`
+    with run as materialized (
+      select *, (${spentMs}::int + extract(epoch from clock_timestamp() - created_at) * 1000)::int as took_ms
+      from bulk_operation_runs where id = ${runId}
+    ),
+    named as (
+      select item.* from deleted_device_batches,
+        unnest(device_ids[:${AUDITED_DEVICES}::int], aliases[:${AUDITED_DEVICES}::int]) item (id, alias)
+      where run_id = ${runId} and seq = 0
+    ),
+    job as (${createPurgeJob(historyTables, runId, purge)}),
+    audited as (${audit})
+    update bulk_operation_runs set
+      status = case status when 'running' then 'completed' else status end, finished_at = clock_timestamp(), updated_at = now(),
+      duration_ms = (select took_ms from run), audit_log_id = (select id from audited)
+    where id = ${runId}
+    returning succeeded as deleted, skipped, ${removedBy(runId, "tokens")} as revoked, failures as errors,
+      duration_ms, (select status from job) as purge_status`;
+}

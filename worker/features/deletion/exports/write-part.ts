@@ -1,0 +1,100 @@
+import { eq, sql } from "drizzle-orm";
+import { jsonb, seconds, transact } from "../../../db/client.ts";
+import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
+import { deviceExports } from "../../../db/schema/exports.ts";
+import { runAuditEntry } from "../../../engine/audit.ts";
+import { enqueuePurge } from "../../../engine/purge/job.ts";
+import type { Services } from "../../../platform/services.ts";
+import { GZIP_HEADER, type GzipState, gzipPiece, gzipTrailer } from "./gzip-parts.ts";
+import { type ExportCursor, readPages } from "./read-pages.ts";
+import { exportPrefix } from "./storage.ts";
+
+/** Before compression. A download reads one object for each part, and may make 10,000 requests. */
+const PART_BYTES = 64 * 1024 * 1024;
+/** Rows that do not compress must not fill the isolate. */
+const MAX_STORED_PART_BYTES = 8 * 1024 * 1024;
+
+interface Progress {
+  gzip: GzipState;
+  cursor?: ExportCursor;
+}
+
+type Job = typeof deviceExports.$inferSelect;
+
+interface Part {
+  bytes: Uint8Array;
+  progress: Progress;
+  rows: Record<string, number>;
+  isLast: boolean;
+}
+
+async function buildPart(services: Services, job: Job, hasTime: () => boolean): Promise<Part> {
+  const start = (job.progress as Progress | null) ?? { gzip: { crc: 0, length: 0 } };
+  const pieces: Uint8Array[] = job.parts.length === 0 ? [GZIP_HEADER] : [];
+  const rows = { ...job.rows_exported };
+  let progress = start;
+  let stored = 0;
+  for await (const page of readPages(services, job.run_id, start.cursor)) {
+    const { bytes, state } = gzipPiece(page.text, progress.gzip);
+    pieces.push(bytes);
+    stored += bytes.length;
+    progress = { gzip: state, cursor: page.cursor };
+    rows[page.table] = (rows[page.table] ?? 0) + page.rows;
+    const isFull = state.length - start.gzip.length >= PART_BYTES || stored >= MAX_STORED_PART_BYTES;
+    if (isFull || !hasTime()) return { bytes: Buffer.concat(pieces), progress, rows, isLast: false };
+  }
+  return { bytes: Buffer.concat([...pieces, gzipTrailer(progress.gzip)]), progress, rows, isLast: true };
+}
+
+/** The last part ends the export and lets the purge start, in one transaction. Gives whether it did that. */
+async function recordPart({ db, settings }: Services, job: Job, key: string, part: Part): Promise<boolean> {
+  const thisExport = sql`run_id = ${job.run_id}`;
+  const record = sql`
+    with moved as (
+      update device_exports set parts = parts || ${key}::text, progress = ${jsonb(part.progress)}, error = null,
+        rows_exported = ${jsonb(part.rows)}, size_bytes = size_bytes + ${part.bytes.length}, updated_at = now()
+      where ${thisExport} and status = 'running' and cardinality(parts) = ${job.parts.length}
+      returning 1
+    )
+    select insist(exists (select from moved))`;
+  if (!part.isLast) return transact(db, [record]).then(() => false);
+  const released = await transact(db, [
+    record,
+    sql`update device_exports set status = 'completed', progress = null, completed_at = now(),
+          expires_at = now() + ${seconds(settings.EXPORT_TTL_SECONDS)} where ${thisExport}`,
+    sql`delete from export_staging where ${thisExport}`,
+    runAuditEntry(
+      "device.export.completed",
+      sql`jsonb_build_object('rows_exported', rows_exported, 'size_bytes', size_bytes, 'expires_at', expires_at)`,
+      sql`from device_exports join bulk_operation_runs run on run.id = run_id where ${thisExport}`,
+    ),
+    sql`update purge_jobs set status = 'queued', enqueued_at = now(), updated_at = now()
+        where ${thisExport} and status = 'waiting' returning 1`,
+  ]);
+  return released.length > 0;
+}
+
+export async function writePart(
+  services: Services,
+  runId: string,
+  hasTime: () => boolean,
+): Promise<"done" | "more"> {
+  const [job] = await services.db.select().from(deviceExports).where(eq(deviceExports.run_id, runId));
+  if (job?.status !== "running") return "done";
+  const part = await buildPart(services, job, hasTime);
+  // A key of its own, so that a doubled message cannot overwrite the part that was recorded.
+  const key = `${exportPrefix(runId)}${job.parts.length}-${crypto.randomUUID()}`;
+  await services.env.EXPORTS.put(key, part.bytes);
+  let releasedPurge: boolean;
+  try {
+    releasedPurge = await recordPart(services, job, key, part);
+  } catch (error) {
+    if (!hasSqlState(error, SQLSTATE.changedMeanwhile)) throw error;
+    await services.env.EXPORTS.delete(key);
+    return "done";
+  }
+  const event = part.isLast ? "device.export.completed" : "device.export.progress";
+  services.log.info(event, { operation_id: runId, rows_exported: part.rows });
+  if (releasedPurge) await enqueuePurge(services, runId);
+  return part.isLast ? "done" : "more";
+}

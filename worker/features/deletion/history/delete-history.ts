@@ -1,0 +1,52 @@
+import { z } from "zod";
+import { idempotencyHeaders } from "../../../contract/deletion.ts";
+import { deleteHistoryRequest, historyPreview } from "../../../contract/rules.ts";
+import { run } from "../../../contract/runs.ts";
+import { transact } from "../../../db/client.ts";
+import { onceForKey } from "../../../engine/runs/idempotency.ts";
+import { enqueueRun } from "../../../engine/runs/job.ts";
+import { readRun } from "../../../engine/runs/read.ts";
+import { Reply, route } from "../../../platform/route.ts";
+import { historyTables } from "../../sources/index.ts";
+import { spendDeleteAllowance } from "../devices/delete-devices.ts";
+import { requireOwner } from "../owner.ts";
+import { openTrim } from "./run.ts";
+import { countSpan, type Span } from "./span.ts";
+
+export const deleteHistory = route({
+  method: "POST",
+  path: "/api/cleanup/history",
+  summary: "Delete history by date range or device, while the devices stay; owners only",
+  access: "data_cleanup",
+  headers: idempotencyHeaders,
+  body: deleteHistoryRequest,
+  statuses: [202, 200],
+  response: z.union([run, historyPreview]),
+  async handle({ services, actor, headers, body }) {
+    requireOwner(actor);
+    const now = new Date().toISOString();
+    const span: Span = {
+      tables: [...new Set(body.tables ?? historyTables.map(({ name }) => name))],
+      from: body.from ?? null,
+      to: body.to && body.to < now ? body.to : now,
+      device_ids: body.device_ids ?? null,
+    };
+    if (body.dry_run) {
+      const { rows, onHold } = await countSpan(services, actor.projectId, span);
+      return new Reply({ dry_run: true as const, rows, on_hold: onHold }, { status: 200 });
+    }
+    return onceForKey(services, actor, {
+      key: headers["idempotency-key"],
+      request: body,
+      async perform(idempotency) {
+        const count = await countSpan(services, actor.projectId, span);
+        await spendDeleteAllowance(services, actor);
+        const id = crypto.randomUUID();
+        await transact(services.db, openTrim(services, actor, { id, span, count, idempotency }));
+        await enqueueRun(services, id);
+        return readRun(services, actor, id);
+      },
+      replay: (earlier) => earlier,
+    });
+  },
+});

@@ -1,0 +1,110 @@
+import { createHash } from "node:crypto";
+import { sql } from "drizzle-orm";
+import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
+import { RECEIPT_FORMAT, type Receipt } from "../../../contract/receipts.ts";
+import type { RunStatus } from "../../../contract/runs.ts";
+import { queryRows } from "../../../db/client.ts";
+import { toIso } from "../../../db/schema/columns.ts";
+import type { ProjectActor } from "../../../platform/actor.ts";
+import { ApiError, notFound } from "../../../platform/errors.ts";
+import { uuidOrNotFound } from "../../../platform/input.ts";
+import type { Services } from "../../../platform/services.ts";
+import { signDocument } from "../../../platform/signing.ts";
+
+const NOT_COVERED = [
+  "The database's restore window and backups, which hold the deleted rows until they lapse.",
+  "The audit log and this operation's record, which keep the devices' ids and aliases.",
+  "Exports and downloads of the data, including one made by this operation.",
+  "Hashes of the devices' tokens and identifiers, kept so that the devices are refused.",
+  "Worker logs, and whatever the devices or other systems hold.",
+];
+
+interface Facts {
+  id: string;
+  request_id: string;
+  project: Receipt["project"];
+  requested_by: Receipt["requested_by"];
+  status: RunStatus;
+  skipped: number;
+  created_at: string;
+  finished_at: string;
+  verified_at: string;
+  rows_deleted: Record<string, number>;
+  unlink_tables: string[];
+}
+
+/**
+ * The user's id comes from the audit log, since the run forgets it when the user is deleted. A cleanup
+ * deletes app telemetry itself, before its purge, and keeps those counts in its state.
+ */
+export async function findVerified({ db }: Services, actor: ProjectActor, id: string): Promise<Facts> {
+  const [found] = await queryRows<Facts & { purge: string | null }>(
+    db,
+    sql`
+      select run.id, run.request_id, run.status, run.created_at, run.finished_at,
+        run.skipped - coalesce((run.state ->> 'held_rows')::int, 0) as skipped,
+        json_build_object('id', project.id, 'name', project.name) as project,
+        json_build_object('user_id', entry.admin_id, 'name', run.actor_name) as requested_by,
+        job.status as purge, job.verified_at, job.unlink_tables,
+        job.rows_deleted || (coalesce(run.state -> 'rows', '{}') - 'devices') as rows_deleted
+      from bulk_operation_runs run
+      join projects project on project.id = run.project_id
+      left join purge_jobs job on job.run_id = run.id
+      left join audit_log entry on entry.id = run.audit_log_id
+      where run.id = ${uuidOrNotFound(id, "operation")} and run.project_id = ${actor.projectId}`,
+  );
+  if (!found) throw notFound("operation");
+  if (found.purge === "completed") return found;
+  const why = found.purge ? `Its purge is ${found.purge}` : "It has no purge";
+  throw new ApiError("Conflict", `A receipt needs a verified purge of deleted devices. ${why}.`);
+}
+
+type Named = NonNullable<Receipt["devices"]>;
+
+/** A batch at a time, since a run may hold a million devices. */
+export async function* deletedBatches({ db }: Services, runId: string): AsyncGenerator<Named> {
+  for (let seq = 0; ; seq++) {
+    const batch = await queryRows<Named[number]>(
+      db,
+      sql`select item.* from deleted_device_batches, unnest(device_ids, aliases) item (id, alias)
+          where run_id = ${runId} and seq = ${seq} order by item.id`,
+    );
+    if (batch.length === 0) return;
+    yield batch;
+  }
+}
+
+export function asLines(devices: Named): string {
+  return devices.map(({ id, alias }) => `${JSON.stringify({ id, alias })}\n`).join("");
+}
+
+export async function buildReceipt(services: Services, facts: Facts): Promise<Receipt> {
+  const digest = createHash("sha256");
+  let devices: Named | null = [];
+  let deleted = 0;
+  for await (const batch of deletedBatches(services, facts.id)) {
+    digest.update(asLines(batch));
+    deleted += batch.length;
+    devices = devices && deleted <= MAX_BULK_DELETE_DEVICES ? [...devices, ...batch] : null;
+  }
+  const unlinked = facts.unlink_tables.join(", ");
+  return signDocument(services.settings.RECEIPT_SIGNING_KEY, {
+    format: RECEIPT_FORMAT,
+    operation_id: facts.id,
+    request_id: facts.request_id,
+    project: facts.project,
+    requested_by: facts.requested_by,
+    requested_at: toIso(facts.created_at),
+    deleted_at: toIso(facts.finished_at),
+    verified_at: toIso(facts.verified_at),
+    status: facts.status,
+    deleted,
+    skipped: facts.skipped,
+    devices,
+    devices_sha256: digest.digest("hex"),
+    rows_deleted: facts.rows_deleted,
+    not_covered: unlinked
+      ? [`Any other rows in ${unlinked}, which were kept without their link to a device.`, ...NOT_COVERED]
+      : NOT_COVERED,
+  } as const);
+}

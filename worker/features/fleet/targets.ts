@@ -1,0 +1,66 @@
+import type { DeviceTargets } from "../../contract/deletion.ts";
+import { isUuid } from "../../contract/fields.ts";
+import { MAX_BULK_DELETE_DEVICES } from "../../contract/limits.ts";
+import type { RunFailure } from "../../contract/runs.ts";
+import type { ProjectActor } from "../../platform/actor.ts";
+import { ApiError, formatCount } from "../../platform/errors.ts";
+import type { Services } from "../../platform/services.ts";
+import { openSelection } from "./selection/open.ts";
+
+/** The frozen ids that a request addresses. */
+export interface Targets {
+  /** Malformed ids count too. */
+  count: number;
+  /** In lower case and without repeats, up to MAX_BULK_DELETE_DEVICES at a time. */
+  chunks: () => AsyncIterable<string[]> | Iterable<string[]>;
+  malformed: RunFailure[];
+  /** How they were chosen, for the run and the audit log. */
+  source: { source: string; selection_id?: string; filter?: Record<string, unknown> };
+  /** When a selection was frozen. */
+  selectedAt?: string;
+}
+
+function fromIds(sent: readonly string[], excludeIds: readonly string[]): Targets {
+  const excluded = new Set(excludeIds);
+  const unique = new Set<string>();
+  const malformed = new Set<string>();
+  for (const id of sent) {
+    if (!isUuid(id)) malformed.add(id);
+    else if (!excluded.has(id.toLowerCase())) unique.add(id.toLowerCase());
+  }
+  const ids = [...unique];
+  return {
+    count: ids.length + malformed.size,
+    *chunks() {
+      for (let at = 0; at < ids.length; at += MAX_BULK_DELETE_DEVICES)
+        yield ids.slice(at, at + MAX_BULK_DELETE_DEVICES);
+    },
+    malformed: [...malformed].map((id) => ({ id, reason: "malformed_id" })),
+    source: { source: "explicit" },
+  };
+}
+
+export async function resolveTargets(
+  services: Services,
+  actor: ProjectActor,
+  { device_ids, selection_id, exclude_ids }: DeviceTargets,
+): Promise<Targets> {
+  if (!selection_id) return fromIds(device_ids ?? [], exclude_ids);
+  const { facts, count, chunks } = await openSelection(services, actor, selection_id, exclude_ids);
+  const source = { source: "selection", selection_id, filter: facts.criteria };
+  return { count, chunks, malformed: [], source, selectedAt: facts.createdAt };
+}
+
+export async function allIds(targets: Targets): Promise<string[]> {
+  return (await Array.fromAsync(targets.chunks())).flat();
+}
+
+/** `advice` says what to do with more than one request takes. */
+export function requireOneChunk({ count }: Targets, advice: string): void {
+  if (count <= MAX_BULK_DELETE_DEVICES) return;
+  throw new ApiError(
+    "TooLarge",
+    `This addresses ${formatCount(count)} devices and one request takes at most ${formatCount(MAX_BULK_DELETE_DEVICES)}. ${advice}`,
+    { fields: { count, limit: MAX_BULK_DELETE_DEVICES } },
+  );
+}

@@ -1,0 +1,50 @@
+import { sql } from "drizzle-orm";
+import { idParams } from "../../../contract/fields.ts";
+import { issuedToken } from "../../../contract/inventory.ts";
+import { queryRows } from "../../../db/client.ts";
+import { auditEntry } from "../../../engine/audit.ts";
+import { ApiError, notFound } from "../../../platform/errors.ts";
+import { uuidOrNotFound } from "../../../platform/input.ts";
+import { route } from "../../../platform/route.ts";
+import { newDeviceToken } from "../../../platform/secrets.ts";
+
+export const issueToken = route({
+  method: "POST",
+  path: "/admin/devices/:id/token",
+  summary: "Give an Android device a new token, and revoke the one that it had",
+  // Not device_enroll: a key that provisioning scripts hold must not be able to take a device over.
+  access: "device_manage",
+  params: idParams,
+  response: issuedToken,
+  async handle({ services, actor, params }) {
+    const id = uuidOrNotFound(params.id, "device");
+    const { token, hash } = newDeviceToken();
+    const details = sql`jsonb_build_object('device_id', id, 'alias', alias, 'replaced', token_hash is not null)`;
+    const [device] = await queryRows<{ kind: string; replaced: boolean }>(
+      services.db,
+      sql`
+        with device as materialized (
+          select id, kind, alias, token_hash from devices where id = ${id} and project_id = ${actor.projectId} for update
+        ),
+        android as (select * from device where kind = 'android'),
+        issued as (update devices set token_hash = ${hash} where id = (select id from android)),
+        revoked as (insert into revoked_tokens (token_hash) select token_hash from android where token_hash is not null),
+        audited as (${auditEntry(services, actor, "device.token.issued", details, sql`from android`)})
+        select kind, token_hash is not null as replaced from device`,
+    );
+    if (!device) throw notFound("device");
+    if (device.kind !== "android") {
+      throw new ApiError(
+        "Conflict",
+        "Only an Android device has a token. This one reports with an ingest key.",
+      );
+    }
+    const issued = { device_id: id, replaced: device.replaced };
+    services.log.info("device.token.issued", {
+      admin_id: actor.userId,
+      project_id: actor.projectId,
+      ...issued,
+    });
+    return { ...issued, device_token: token };
+  },
+});

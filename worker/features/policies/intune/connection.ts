@@ -1,0 +1,62 @@
+import { createHmac } from "node:crypto";
+import { sql } from "drizzle-orm";
+import { CompactEncrypt, compactDecrypt } from "jose";
+import type { IntuneCredentials } from "../../../contract/intune.ts";
+import { queryRows, seconds } from "../../../db/client.ts";
+import type { Services } from "../../../platform/services.ts";
+import type { Settings } from "../../../platform/settings.ts";
+import { type GraphClient, graphClient } from "./graph-client.ts";
+import { GraphFailure, Throttled } from "./graph-errors.ts";
+
+/** One for each project, so that a sealed secret is of no use in another project's row. */
+function keyOf(settings: Settings, projectId: string): Uint8Array {
+  return new Uint8Array(createHmac("sha256", settings.ENCRYPTION_KEY).update(`intune:${projectId}`).digest());
+}
+
+export function sealSecret(settings: Settings, projectId: string, secret: string): Promise<string> {
+  return new CompactEncrypt(new TextEncoder().encode(secret))
+    .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
+    .encrypt(keyOf(settings, projectId));
+}
+
+/** Undefined if the project has no connection. Throws Throttled while Graph's last Retry-After lasts. */
+export async function connectedClient(
+  { db, settings }: Services,
+  projectId: string,
+  patienceSeconds?: number,
+): Promise<GraphClient | undefined> {
+  const [stored] = await queryRows<
+    Omit<IntuneCredentials, "client_secret"> & { sealed: string; wait: number }
+  >(
+    db,
+    sql`
+      select tenant_id, client_id, sealed_secret as sealed,
+        coalesce(ceil(extract(epoch from throttled_until - now())), 0)::int as wait
+      from intune_connections where project_id = ${projectId}`,
+  );
+  if (!stored) return undefined;
+  if (stored.wait > 0) throw new Throttled(stored.wait);
+  const { plaintext } = await compactDecrypt(stored.sealed, keyOf(settings, projectId)).catch(() => {
+    throw new GraphFailure(
+      "The Intune secret cannot be read",
+      "ENCRYPTION_KEY has changed. Connect Intune again.",
+    );
+  });
+  return graphClient(
+    settings,
+    { ...stored, client_secret: new TextDecoder().decode(plaintext) },
+    patienceSeconds,
+  );
+}
+
+/** Graph counts refused requests too, so every run of the project has to keep the wait. */
+export async function noteThrottle(
+  { db, log }: Services,
+  projectId: string,
+  throttle: Throttled,
+): Promise<void> {
+  log.warn("intune.throttled", { project_id: projectId, wait_seconds: throttle.seconds });
+  await db.execute(sql`
+    update intune_connections set throttled_until = greatest(throttled_until, now() + ${seconds(throttle.seconds)})
+    where project_id = ${projectId}`);
+}

@@ -1,0 +1,35 @@
+import { createPartitionsAhead, dropExpiredPartitions } from "../../../db/partitions.ts";
+import type { Source } from "../source.ts";
+import { acknowledge, reportResult } from "./dispatch-replies.ts";
+import { createDispatch, listDispatches } from "./dispatches.ts";
+import { listDownloads, reportDownload } from "./downloads.ts";
+import { saveFcmToken } from "./fcm-token.ts";
+import { heartbeat } from "./heartbeat.ts";
+import { heartbeatHistory } from "./heartbeat-history.ts";
+import { agentHistory, HEARTBEATS } from "./history.ts";
+import { register } from "./register.ts";
+
+export const android: Source = {
+  name: "Android agent",
+  history: agentHistory,
+  routes: [
+    register,
+    heartbeat,
+    reportResult,
+    acknowledge,
+    saveFcmToken,
+    reportDownload,
+    heartbeatHistory,
+    createDispatch,
+    listDispatches,
+    listDownloads,
+  ],
+  cron: [
+    { name: "create partitions", run: (services) => createPartitionsAhead(services, HEARTBEATS) },
+    {
+      name: "drop partitions",
+      run: (services) =>
+        dropExpiredPartitions(services, HEARTBEATS, services.settings.HEARTBEAT_RETENTION_DAYS),
+    },
+  ],
+};

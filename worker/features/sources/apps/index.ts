@@ -1,0 +1,29 @@
+import type { Source } from "../source.ts";
+import { changeAppDevice, showAppDevice } from "./app-device.ts";
+import { telemetryHistory } from "./history.ts";
+import { registerApp } from "./ingest/register.ts";
+import { reportCrash, reportLogs, reportTrace } from "./ingest/reports.ts";
+import { endSession, startSession, updateSession } from "./ingest/sessions.ts";
+import { telemetryTombstones } from "./tombstones.ts";
+import { viewCrashes, viewLogs, viewSessions, viewTraces } from "./view/viewers.ts";
+
+export const apps: Source = {
+  name: "App telemetry",
+  history: telemetryHistory,
+  tombstones: telemetryTombstones,
+  routes: [
+    registerApp,
+    reportTrace,
+    reportLogs,
+    startSession,
+    updateSession,
+    endSession,
+    reportCrash,
+    ...viewTraces,
+    ...viewLogs,
+    ...viewSessions,
+    ...viewCrashes,
+    showAppDevice,
+    changeAppDevice,
+  ],
+};

@@ -1,0 +1,75 @@
+import { sql } from "drizzle-orm";
+import { type AppRegistration, appRegistered, appRegistration } from "../../../../contract/app-sdk.ts";
+import { jsonb, queryRows } from "../../../../db/client.ts";
+import { ApiError } from "../../../../platform/errors.ts";
+import { route } from "../../../../platform/route.ts";
+import type { Services } from "../../../../platform/services.ts";
+import { appDeviceNamed, asOurId } from "./as-app.ts";
+
+const ALIAS_MODEL_CHARS = 60;
+
+interface Registered {
+  id: string;
+  debugModeEnabled: boolean;
+}
+
+/** Gives nothing if another request registered the same device after this one had looked. */
+async function upsert(
+  { db }: Services,
+  projectId: string,
+  newId: string,
+  report: AppRegistration,
+): Promise<Registered | undefined> {
+  const { deviceId, platform, model, metadata } = report;
+  // An alias outlives its device in the audit log, so the app's own id is kept out of it.
+  const alias = `${(model ?? platform).slice(0, ALIAS_MODEL_CHARS).toWellFormed()} ${newId.slice(0, 8)}`;
+  const [registered] = await queryRows<Registered>(
+    db,
+    sql`
+      with known as materialized (
+        select id from devices
+        where id = ${appDeviceNamed(projectId, sql`${asOurId(deviceId)}::uuid`, sql`${deviceId}`)} for key share
+      ),
+      made as (
+        insert into devices (id, project_id, kind, alias, hardware_id)
+        select ${newId}::uuid, ${projectId}::uuid, 'app', ${alias}::text, ${deviceId}::text
+        where not exists (select from known)
+        on conflict (project_id, hardware_id) where kind = 'app' do nothing
+        returning id
+      )
+      insert into device_last_status as status
+        (device_id, project_id, last_seen_at, platform, os_version, agent_version, model, manufacturer, metadata)
+      select id, ${projectId}::uuid, now(), ${platform}::text, ${report.osVersion ?? null}::text,
+        ${report.appVersion ?? null}::text, ${model ?? null}::text, ${report.manufacturer ?? null}::text,
+        ${metadata === undefined ? sql`null::jsonb` : jsonb(metadata)}
+      from (select id from known union all select id from made) device
+      on conflict (device_id) do update set
+        last_seen_at = greatest(status.last_seen_at, now()),
+        platform = excluded.platform,
+        os_version = coalesce(excluded.os_version, status.os_version),
+        agent_version = coalesce(excluded.agent_version, status.agent_version),
+        model = coalesce(excluded.model, status.model),
+        manufacturer = coalesce(excluded.manufacturer, status.manufacturer),
+        metadata = coalesce(excluded.metadata, status.metadata)
+      returning device_id as id, debug_mode_enabled as "debugModeEnabled"`,
+  );
+  return registered;
+}
+
+export const registerApp = route({
+  method: "POST",
+  path: "/api/devices",
+  summary: "Register an app's device, or refresh it and learn its debug mode",
+  access: "ingest",
+  body: appRegistration,
+  response: appRegistered,
+  async handle({ services, actor: { projectId }, body }) {
+    const newId = crypto.randomUUID();
+    const attempt = () => upsert(services, projectId, newId, body);
+    const device = (await attempt()) ?? (await attempt());
+    if (!device) throw new ApiError("Conflict", "This device changed while it was registering. Try again.");
+    if (device.id === newId)
+      services.log.info("device.app.registered", { project_id: projectId, device_id: newId });
+    return { device };
+  },
+});
