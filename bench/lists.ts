@@ -1,5 +1,5 @@
 import type { App } from "../test/support/index.ts";
-import { DEVICE_SORT_KEYS } from "../worker/contract/device-values.ts";
+import { DEVICE_SORT_KEYS } from "../worker/contract/fleet/values.ts";
 import { type Fleet, startFleet } from "./fleet.ts";
 import type { BenchOptions } from "./options.ts";
 import { type Finding, median, timed, timeRatio } from "./report.ts";

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import type { AuditEvent } from "../worker/contract/events/index.ts";
+import type { AuditEvent } from "../worker/contract/events.ts";
 import type { ProjectRole, Scope, UserRole } from "../worker/contract/scopes.ts";
 import { hashPassword } from "../worker/platform/passwords.ts";
 import { newApiKey } from "../worker/platform/secrets.ts";

@@ -1,8 +1,8 @@
 import type { IconNode } from "lucide";
 import type { Component } from "solid-js";
-import type { DeviceKind } from "../worker/contract/device-values.ts";
-import type { Device } from "../worker/contract/devices.ts";
-import type { Run, RunSummary } from "../worker/contract/runs.ts";
+import type { Run, RunSummary } from "../worker/contract/activity/runs.ts";
+import type { Device } from "../worker/contract/fleet/devices.ts";
+import type { DeviceKind } from "../worker/contract/fleet/values.ts";
 import type { Scope } from "../worker/contract/scopes.ts";
 import type { Tone } from "./ui/badge.tsx";
 import { humanize, type Noun } from "./ui/format.ts";

@@ -1,6 +1,6 @@
 import { Command } from "commander";
-import { newPassword } from "../../worker/contract/auth.ts";
-import { createUserRequest } from "../../worker/contract/users.ts";
+import { newPassword } from "../../worker/contract/access/auth.ts";
+import { createUserRequest } from "../../worker/contract/access/users.ts";
 import { hashPassword } from "../../worker/platform/passwords.ts";
 import {
   auditFromCli,

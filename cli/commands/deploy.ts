@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { Command, InvalidArgumentError } from "commander";
-import { createUserRequest } from "../../worker/contract/users.ts";
+import { createUserRequest } from "../../worker/contract/access/users.ts";
 import { randomSecret } from "../../worker/platform/secrets.ts";
 import { settingsSchema } from "../../worker/platform/settings.ts";
 import { directUrl, requireDatabaseUrl } from "../database.ts";

@@ -1,6 +1,6 @@
 import { Command, Option } from "commander";
-import { DEVICE_SORT_KEYS } from "../../worker/contract/device-values.ts";
-import { DATE_ORDERS } from "../../worker/contract/inventory-values.ts";
+import { DEVICE_SORT_KEYS } from "../../worker/contract/fleet/values.ts";
+import { DATE_ORDERS } from "../../worker/contract/inventory/values.ts";
 import { DEFAULT_PAGE_ROWS, MAX_SELECTION_DEVICES } from "../../worker/contract/limits.ts";
 import { deleteDevices } from "../devices/delete.ts";
 import { withFilterFlags } from "../devices/filter-flags.ts";

@@ -1,7 +1,7 @@
 import { createHash, createPublicKey } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { Command } from "commander";
-import { RECEIPT_FORMAT, type Receipt, type ReceiptKey } from "../../worker/contract/receipts.ts";
+import { RECEIPT_FORMAT, type Receipt, type ReceiptKey } from "../../worker/contract/deletion/receipts.ts";
 import { verifyDocument } from "../../worker/platform/signing.ts";
 import { CliError } from "../errors.ts";
 import { readText, writeWhole } from "../files.ts";

@@ -1,4 +1,4 @@
-import type { HeartbeatResponse } from "../../worker/contract/agent.ts";
+import type { HeartbeatResponse } from "../../worker/contract/sources/android/agent.ts";
 
 /** A pretend Android device, as its last heartbeat left it. */
 export interface Agent {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { RegisterResponse } from "../../worker/contract/agent.ts";
+import type { RegisterResponse } from "../../worker/contract/sources/android/agent.ts";
 import { errorMessage } from "../errors.ts";
 import { Progress } from "../progress.ts";
 import type { Api } from "../remote/api.ts";

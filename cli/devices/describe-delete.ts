@@ -1,6 +1,6 @@
-import type { DeletePreview } from "../../worker/contract/deletion.ts";
-import { SKIP_REASONS, type SkipReason } from "../../worker/contract/device-values.ts";
-import type { Run } from "../../worker/contract/runs.ts";
+import type { Run } from "../../worker/contract/activity/runs.ts";
+import type { DeletePreview } from "../../worker/contract/deletion/devices.ts";
+import { SKIP_REASONS, type SkipReason } from "../../worker/contract/fleet/values.ts";
 import { formatCount } from "../../worker/platform/errors.ts";
 import { counted, someOf, table } from "../output.ts";
 import { totalRows } from "../remote/operations.ts";

@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { type DeviceFilter, deviceFilter } from "../../worker/contract/fleet/devices.ts";
 import {
   DEVICE_KINDS,
   DEVICE_STATUSES,
   HOLD_STATES,
   NETWORKS,
   UNITY_STATES,
-} from "../../worker/contract/device-values.ts";
-import { type DeviceFilter, deviceFilter } from "../../worker/contract/devices.ts";
+} from "../../worker/contract/fleet/values.ts";
 import { notBlank } from "../commands/flags.ts";
 
 type Field = keyof DeviceFilter;

@@ -1,4 +1,4 @@
-import type { Device, DeviceList } from "../../worker/contract/devices.ts";
+import type { Device, DeviceList } from "../../worker/contract/fleet/devices.ts";
 import { MAX_PAGE_ROWS } from "../../worker/contract/limits.ts";
 import { formatCount } from "../../worker/platform/errors.ts";
 import { counted, note, type OutputFlags, printResult, table } from "../output.ts";

@@ -1,7 +1,7 @@
-import type { Selection } from "../../worker/contract/deletion.ts";
 import { isUuid } from "../../worker/contract/fields.ts";
-import type { ListSelection } from "../../worker/contract/inventory.ts";
-import { MAX_FILE_BYTES } from "../../worker/contract/inventory-values.ts";
+import type { Selection } from "../../worker/contract/fleet/selections.ts";
+import type { ListSelection } from "../../worker/contract/inventory/inventory.ts";
+import { MAX_FILE_BYTES } from "../../worker/contract/inventory/values.ts";
 import { CliError } from "../errors.ts";
 import { readInput } from "../files.ts";
 import type { Api } from "../remote/api.ts";

@@ -1,7 +1,7 @@
 import { pipeline } from "node:stream/promises";
-import type { DeviceList } from "../../worker/contract/devices.ts";
-import type { FileReading, ImportResult } from "../../worker/contract/inventory.ts";
-import { MAX_FILE_BYTES } from "../../worker/contract/inventory-values.ts";
+import type { DeviceList } from "../../worker/contract/fleet/devices.ts";
+import type { FileReading, ImportResult } from "../../worker/contract/inventory/inventory.ts";
+import { MAX_FILE_BYTES } from "../../worker/contract/inventory/values.ts";
 import { CliError, errorCode } from "../errors.ts";
 import { readInput, writeWhole } from "../files.ts";
 import { counted, EXIT_PARTIAL, type OutputFlags, print, printResult, table } from "../output.ts";

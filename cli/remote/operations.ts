@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Run } from "../../worker/contract/runs.ts";
+import type { Run } from "../../worker/contract/activity/runs.ts";
 import { CliError, errorMessage } from "../errors.ts";
 import { Progress } from "../progress.ts";
 import type { Api } from "./api.ts";

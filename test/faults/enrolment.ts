@@ -1,4 +1,4 @@
-import type { DeviceKind } from "../../worker/contract/device-values.ts";
+import type { DeviceKind } from "../../worker/contract/fleet/values.ts";
 import { type Device, same } from "./model.ts";
 import { SITES, type Turn, together } from "./turn.ts";
 import { RETENTION_DAYS } from "./witness.ts";

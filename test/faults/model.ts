@@ -1,5 +1,5 @@
 import { inspect, isDeepStrictEqual } from "node:util";
-import type { DeviceKind } from "../../worker/contract/device-values.ts";
+import type { DeviceKind } from "../../worker/contract/fleet/values.ts";
 import type { Account } from "../support/index.ts";
 
 /** The six promises, and that the product keeps working at all. */

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { DeviceKind } from "../../worker/contract/device-values.ts";
+import type { DeviceKind } from "../../worker/contract/fleet/values.ts";
 import { until } from "../support/until.ts";
 import { type Device, type Row, same } from "./model.ts";
 import { type Turn, together } from "./turn.ts";

@@ -1,4 +1,4 @@
-import type { Session } from "../../worker/contract/auth.ts";
+import type { Session } from "../../worker/contract/access/auth.ts";
 import { api } from "./client.ts";
 import { setSession } from "./session.ts";
 

@@ -1,5 +1,5 @@
 import { createSignal } from "solid-js";
-import type { Session } from "../../worker/contract/auth.ts";
+import type { Session } from "../../worker/contract/access/auth.ts";
 import type { Scope } from "../../worker/contract/scopes.ts";
 import { recall, remember } from "./storage.ts";
 

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { CircleStop, RotateCw } from "lucide";
 import { Match, Switch } from "solid-js";
-import type { Run } from "../../worker/contract/runs.ts";
+import type { Run } from "../../worker/contract/activity/runs.ts";
 import { api } from "../api/client.ts";
 import { missingScope } from "../api/session.ts";
 import { runWording } from "../registry.ts";

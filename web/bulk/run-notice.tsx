@@ -1,6 +1,6 @@
 import { Dynamic, type JSX } from "@solidjs/web";
 import { createEffect, Loading, Show } from "solid-js";
-import type { Purge, Run } from "../../worker/contract/runs.ts";
+import type { Purge, Run } from "../../worker/contract/activity/runs.ts";
 import { can } from "../api/session.ts";
 import { runWording } from "../registry.ts";
 import { StatusDot } from "../ui/badge.tsx";

@@ -5,7 +5,7 @@ import type {
   RunFailure,
   RunStatus,
   RunSummary,
-} from "../../worker/contract/runs.ts";
+} from "../../worker/contract/activity/runs.ts";
 import { createQuery, type Query } from "../api/query.ts";
 import { runWording } from "../registry.ts";
 import type { Tone } from "../ui/badge.tsx";

@@ -1,7 +1,7 @@
 import { useNavigate } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import { createSignal } from "solid-js";
-import type { Project } from "../../worker/contract/projects.ts";
+import type { Project } from "../../worker/contract/access/projects.ts";
 import { refreshSession } from "../api/auth.ts";
 import { api } from "../api/client.ts";
 import { chooseProject } from "../api/session.ts";

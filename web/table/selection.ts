@@ -1,5 +1,5 @@
 import { createEffect, createMemo, createSignal } from "solid-js";
-import type { SelectionSummary, Selection as Snapshot } from "../../worker/contract/deletion.ts";
+import type { SelectionSummary, Selection as Snapshot } from "../../worker/contract/fleet/selections.ts";
 import { MAX_PAGE_ROWS, SAMPLE_ALIASES } from "../../worker/contract/limits.ts";
 import { serverTime } from "../api/client.ts";
 import { hasCode } from "../api/errors.ts";

@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { AuditEvent } from "../contract/events/index.ts";
+import type { AuditEvent } from "../contract/events.ts";
 import { queryRows, seconds } from "../db/client.ts";
 import { runAuditEntry } from "./audit.ts";
 import type { JobKind } from "./jobs.ts";

@@ -1,4 +1,4 @@
-import type { LogEvent } from "../contract/events/index.ts";
+import type { LogEvent } from "../contract/events.ts";
 
 type Write = (event: LogEvent, fields?: Record<string, unknown>) => void;
 

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { CLEANUP_TYPES } from "../../../worker/contract/cleanup-values.ts";
+import { CLEANUP_TYPES } from "../../../worker/contract/deletion/cleanup-values.ts";
 import { useApp } from "../../support/index.ts";
 import { ROOMY, remove, select } from "../fleet.ts";
 import { accepted, cleanUp } from "../telemetry/apps.ts";

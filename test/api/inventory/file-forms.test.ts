@@ -3,7 +3,7 @@ import { request } from "node:http";
 import { json } from "node:stream/consumers";
 import { strToU8, unzipSync, zipSync } from "fflate";
 import { beforeAll, describe, expect, test } from "vitest";
-import { MAX_FILE_BYTES } from "../../../worker/contract/inventory-values.ts";
+import { MAX_FILE_BYTES } from "../../../worker/contract/inventory/values.ts";
 import { type Account, useApp } from "../../support/index.ts";
 import { csv, FROM_LIST, fleetOf, IMPORT, importFile, selectList, workbook } from "./files.ts";
 

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal } from "solid-js";
-import { MIN_PASSWORD_CHARS } from "../../../worker/contract/account-values.ts";
+import { MIN_PASSWORD_CHARS } from "../../../worker/contract/access/values.ts";
 import { TextField } from "../../ui/field.tsx";
 
 /** Gives `onChange` the password once it is long enough and typed twice, and until then an empty string. */

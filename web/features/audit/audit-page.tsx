@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { ScrollText } from "lucide";
 import { For, Show } from "solid-js";
-import type { AuditEntry, AuditList } from "../../../worker/contract/audit.ts";
+import type { AuditEntry, AuditList } from "../../../worker/contract/activity/audit.ts";
 import { type AuditWording, declaredMap } from "../../registry.ts";
 import { FilterBar, SearchFilter, SelectFilter } from "../../table/filter-bar.tsx";
 import { ListView } from "../../table/list-view.tsx";

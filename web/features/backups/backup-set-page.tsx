@@ -2,7 +2,7 @@ import { useNavigate, useParams } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import { ArchiveRestore } from "lucide";
 import { createSignal, Show } from "solid-js";
-import type { BackupSet } from "../../../worker/contract/backups.ts";
+import type { BackupSet } from "../../../worker/contract/policies/backups.ts";
 import { createQuery } from "../../api/query.ts";
 import { missingScope } from "../../api/session.ts";
 import { onRunProgress } from "../../bulk/notice-store.ts";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { DatabaseBackup } from "lucide";
-import type { BackupSet } from "../../../worker/contract/backups.ts";
+import type { BackupSet } from "../../../worker/contract/policies/backups.ts";
 import { FilterBar, SearchFilter } from "../../table/filter-bar.tsx";
 import { ListView } from "../../table/list-view.tsx";
 import { type Column, RowLink } from "../../table/table.tsx";

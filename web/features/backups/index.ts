@@ -1,6 +1,6 @@
 import { ArchiveRestore, DatabaseBackup } from "lucide";
 import { lazy } from "solid-js";
-import type { RunSummary } from "../../../worker/contract/runs.ts";
+import type { RunSummary } from "../../../worker/contract/activity/runs.ts";
 import type { Feature } from "../../registry.ts";
 import { counted } from "../../ui/format.ts";
 import {

@@ -1,8 +1,8 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import type { BackupSet, PlannedChange, RestorePreview } from "../../../worker/contract/backups.ts";
-import type { RestoreChange } from "../../../worker/contract/policy-values.ts";
-import type { Run } from "../../../worker/contract/runs.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
+import type { BackupSet, PlannedChange, RestorePreview } from "../../../worker/contract/policies/backups.ts";
+import type { RestoreChange } from "../../../worker/contract/policies/values.ts";
 import { api, createIdempotencyKeys, withParams } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
 import { showNotice } from "../../bulk/notice-store.ts";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { ArchiveRestore } from "lucide";
-import type { RestoreRun } from "../../../worker/contract/backups.ts";
+import type { RestoreRun } from "../../../worker/contract/policies/backups.ts";
 import { RUN_STATES, tally } from "../../bulk/run.ts";
 import { FilterBar, SearchFilter, SelectFilter } from "../../table/filter-bar.tsx";
 import { ListView } from "../../table/list-view.tsx";

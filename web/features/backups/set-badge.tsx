@@ -1,5 +1,5 @@
 import type { JSX } from "@solidjs/web";
-import type { BackupSet } from "../../../worker/contract/backups.ts";
+import type { BackupSet } from "../../../worker/contract/policies/backups.ts";
 import { Badge, type Tone } from "../../ui/badge.tsx";
 
 function stateOf(set: BackupSet): [label: string, tone: Tone] {

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { DatabaseBackup } from "lucide";
-import type { Run } from "../../../worker/contract/runs.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
 import { LinkButton } from "../../ui/button.tsx";
 import { href } from "../../ui/links.ts";
 

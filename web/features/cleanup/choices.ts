@@ -1,5 +1,5 @@
 import { type IconNode, PanelsTopLeft, Radiation, Smartphone } from "lucide";
-import type { CleanupType } from "../../../worker/contract/cleanup-values.ts";
+import type { CleanupType } from "../../../worker/contract/deletion/cleanup-values.ts";
 import type { Noun } from "../../ui/format.ts";
 import { KINDS } from "../telemetry/kinds.ts";
 

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Match, onSettled, Show, Switch } from "solid-js";
-import type { CleanupPreview, CleanupResult } from "../../../worker/contract/cleanup.ts";
-import type { CleanupType } from "../../../worker/contract/cleanup-values.ts";
+import type { CleanupPreview, CleanupResult } from "../../../worker/contract/deletion/cleanup.ts";
+import type { CleanupType } from "../../../worker/contract/deletion/cleanup-values.ts";
 import { api, createIdempotencyKeys } from "../../api/client.ts";
 import { createQuery, type Query } from "../../api/query.ts";
 import { project } from "../../api/session.ts";

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, createUniqueId, For, Show } from "solid-js";
-import type { CleanupCounts, Tally } from "../../../worker/contract/cleanup.ts";
-import { CLEANUP_TYPES, type CleanupType } from "../../../worker/contract/cleanup-values.ts";
+import type { CleanupCounts, Tally } from "../../../worker/contract/deletion/cleanup.ts";
+import { CLEANUP_TYPES, type CleanupType } from "../../../worker/contract/deletion/cleanup-values.ts";
 import { createQuery } from "../../api/query.ts";
 import { notOwner } from "../../api/session.ts";
 import { onRunProgress } from "../../bulk/notice-store.ts";

@@ -1,6 +1,10 @@
 import { lazy } from "solid-js";
-import { CLEANUP_TYPES, type CleanupType, partsOf } from "../../../worker/contract/cleanup-values.ts";
-import { SKIP_REASONS } from "../../../worker/contract/device-values.ts";
+import {
+  CLEANUP_TYPES,
+  type CleanupType,
+  partsOf,
+} from "../../../worker/contract/deletion/cleanup-values.ts";
+import { SKIP_REASONS } from "../../../worker/contract/fleet/values.ts";
 import type { Feature } from "../../registry.ts";
 import { counted, formatNumber } from "../../ui/format.ts";
 import { WORDING } from "./wording.ts";

@@ -1,4 +1,4 @@
-import type { CleanupType } from "../../../worker/contract/cleanup-values.ts";
+import type { CleanupType } from "../../../worker/contract/deletion/cleanup-values.ts";
 import type { RunWording } from "../../registry.ts";
 import type { Noun } from "../../ui/format.ts";
 import { DEVICE } from "../devices/labels.ts";

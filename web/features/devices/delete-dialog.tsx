@@ -1,8 +1,8 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import type { BulkDeleteResponse, DeletePreview } from "../../../worker/contract/deletion.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
+import type { BulkDeleteResponse, DeletePreview } from "../../../worker/contract/deletion/devices.ts";
 import { MAX_BULK_DELETE_DEVICES } from "../../../worker/contract/limits.ts";
-import type { Run } from "../../../worker/contract/runs.ts";
 import { api, createIdempotencyKeys } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
 import { ConfirmDialog } from "../../bulk/confirm-dialog.tsx";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { Match, Show, Switch } from "solid-js";
-import type { DeletePreview } from "../../../worker/contract/deletion.ts";
+import type { DeletePreview } from "../../../worker/contract/deletion/devices.ts";
 import type { Query } from "../../api/query.ts";
 import { RowCounts } from "../../bulk/row-counts.tsx";
 import { Callout } from "../../ui/callout.tsx";

@@ -1,4 +1,4 @@
-import type { Device } from "../../../worker/contract/devices.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import { type Column, RowLink } from "../../table/table.tsx";
 import { href } from "../../ui/links.ts";
 import { RelativeTime } from "../../ui/time.tsx";

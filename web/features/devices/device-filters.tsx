@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { Show } from "solid-js";
-import type { DeviceFacets, DeviceFilter } from "../../../worker/contract/devices.ts";
+import type { DeviceFacets, DeviceFilter } from "../../../worker/contract/fleet/devices.ts";
 import { createQuery } from "../../api/query.ts";
 import { FilterBar, SearchFilter, SelectFilter } from "../../table/filter-bar.tsx";
 import { TimeFilter } from "../../table/time-filter.tsx";

@@ -2,7 +2,7 @@ import { useNavigate, useParams } from "@solidjs/router";
 import { Dynamic, type JSX } from "@solidjs/web";
 import { Ellipsis, Eraser, KeyRound, ShieldCheck, ShieldOff, Trash } from "lucide";
 import { createSignal, Loading, Show } from "solid-js";
-import type { Device } from "../../../worker/contract/devices.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import { createQuery } from "../../api/query.ts";
 import { missingScope, notOwner } from "../../api/session.ts";
 import { declaredMap } from "../../registry.ts";

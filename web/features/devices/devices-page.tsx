@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { Plus, ShieldCheck, ShieldOff, Smartphone, Trash } from "lucide";
 import { createSignal, Show } from "solid-js";
-import type { Device, DeviceList } from "../../../worker/contract/devices.ts";
+import type { Device, DeviceList } from "../../../worker/contract/fleet/devices.ts";
 import { api } from "../../api/client.ts";
 import { can, missingScope } from "../../api/session.ts";
 import { BulkBar } from "../../bulk/bulk-bar.tsx";

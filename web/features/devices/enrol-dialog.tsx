@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Match, Switch } from "solid-js";
-import type { RegisterResponse } from "../../../worker/contract/agent.ts";
-import type { LorawanDevice } from "../../../worker/contract/lorawan.ts";
+import type { RegisterResponse } from "../../../worker/contract/sources/android/agent.ts";
+import type { LorawanDevice } from "../../../worker/contract/sources/lorawan/devices.ts";
 import { api } from "../../api/client.ts";
 import { LinkButton } from "../../ui/button.tsx";
 import { CodeBlock } from "../../ui/code.tsx";

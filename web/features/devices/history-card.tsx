@@ -1,7 +1,7 @@
 import { useSearchParams } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import { Show } from "solid-js";
-import { HISTORY_RANGES, type HistoryRange } from "../../../worker/contract/device-values.ts";
+import { HISTORY_RANGES, type HistoryRange } from "../../../worker/contract/fleet/values.ts";
 import { createQuery } from "../../api/query.ts";
 import { onRunProgress } from "../../bulk/notice-store.ts";
 import { ChipSelect } from "../../table/filter-bar.tsx";

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import type { HoldResponse } from "../../../worker/contract/deletion.ts";
-import type { Device } from "../../../worker/contract/devices.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
+import type { HoldResponse } from "../../../worker/contract/fleet/selections.ts";
 import { MAX_BULK_DELETE_DEVICES, MAX_HOLD_REASON_CHARS } from "../../../worker/contract/limits.ts";
 import { api } from "../../api/client.ts";
 import { ConfirmDialog } from "../../bulk/confirm-dialog.tsx";

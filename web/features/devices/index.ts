@@ -1,6 +1,6 @@
 import { Smartphone } from "lucide";
 import { lazy } from "solid-js";
-import { SKIP_REASONS } from "../../../worker/contract/device-values.ts";
+import { SKIP_REASONS } from "../../../worker/contract/fleet/values.ts";
 import type { Feature } from "../../registry.ts";
 import { DEVICE_AUDIT_EVENTS } from "./audit-events.ts";
 import { DEVICE } from "./labels.ts";

@@ -1,5 +1,5 @@
-import type { DeviceKind, Network, UnityState } from "../../../worker/contract/device-values.ts";
-import type { Device } from "../../../worker/contract/devices.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
+import type { DeviceKind, Network, UnityState } from "../../../worker/contract/fleet/values.ts";
 import type { Noun } from "../../ui/format.ts";
 
 export const DEVICE: Noun = ["device", "devices"];

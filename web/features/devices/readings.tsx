@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { BatteryCharging, BatteryFull, BatteryLow, BatteryMedium, Signal, Wifi, WifiOff } from "lucide";
 import { Show } from "solid-js";
-import type { Device } from "../../../worker/contract/devices.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import { Badge, StatusDot } from "../../ui/badge.tsx";
 import { Blank } from "../../ui/card.tsx";
 import { Icon } from "../../ui/icon.tsx";

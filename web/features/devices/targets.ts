@@ -1,4 +1,4 @@
-import type { DeviceTargets } from "../../../worker/contract/deletion.ts";
+import type { DeviceTargets } from "../../../worker/contract/fleet/selections.ts";
 import type { Target } from "../../table/selection.ts";
 
 /** The fields by which a request names exactly the devices that were shown. */

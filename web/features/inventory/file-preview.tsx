@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { For, Show } from "solid-js";
-import type { FileReading } from "../../../worker/contract/inventory.ts";
-import { PREVIEW_ROWS } from "../../../worker/contract/inventory-values.ts";
+import type { FileReading } from "../../../worker/contract/inventory/inventory.ts";
+import { PREVIEW_ROWS } from "../../../worker/contract/inventory/values.ts";
 import { describeError, isRefusal } from "../../api/errors.ts";
 import { StatusDot, type Tone } from "../../ui/badge.tsx";
 import { Button } from "../../ui/button.tsx";

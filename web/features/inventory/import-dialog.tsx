@@ -1,12 +1,12 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import type { ImportResult } from "../../../worker/contract/inventory.ts";
+import type { ImportResult } from "../../../worker/contract/inventory/inventory.ts";
 import {
   type DateOrder,
   type ImportedField,
   MAX_FILE_BYTES,
   MAX_IMPORT_ROWS,
-} from "../../../worker/contract/inventory-values.ts";
+} from "../../../worker/contract/inventory/values.ts";
 import { FilePicker, optionsOf, Select } from "../../ui/field.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { counted, formatBytes, formatNumber, formatTime } from "../../ui/format.ts";

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { Download, ListChecks, Upload } from "lucide";
 import { createSignal, Show } from "solid-js";
-import type { Device } from "../../../worker/contract/devices.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import { withParams } from "../../api/client.ts";
 import { missingScope, project } from "../../api/session.ts";
 import type { Selection } from "../../table/selection.ts";

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import type { Device } from "../../../worker/contract/devices.ts";
-import type { IssuedToken } from "../../../worker/contract/inventory.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
+import type { IssuedToken } from "../../../worker/contract/inventory/inventory.ts";
 import { api } from "../../api/client.ts";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { SecretDialog } from "../../ui/secret-dialog.tsx";

@@ -1,8 +1,8 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal } from "solid-js";
-import type { Device } from "../../../worker/contract/devices.ts";
-import type { ListSelection } from "../../../worker/contract/inventory.ts";
-import { MAX_FILE_BYTES, MAX_LIST_ENTRIES } from "../../../worker/contract/inventory-values.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
+import type { ListSelection } from "../../../worker/contract/inventory/inventory.ts";
+import { MAX_FILE_BYTES, MAX_LIST_ENTRIES } from "../../../worker/contract/inventory/values.ts";
 import { hasCode } from "../../api/errors.ts";
 import type { Selection } from "../../table/selection.ts";
 import { FilePicker, TextArea } from "../../ui/field.tsx";

@@ -1,5 +1,5 @@
 import { createEffect, createSignal } from "solid-js";
-import { MAX_FILE_BYTES } from "../../../worker/contract/inventory-values.ts";
+import { MAX_FILE_BYTES } from "../../../worker/contract/inventory/values.ts";
 import { api, type Params, withParams } from "../../api/client.ts";
 import { formatBytes } from "../../ui/format.ts";
 

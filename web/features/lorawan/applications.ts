@@ -1,4 +1,4 @@
-import type { ApplicationList } from "../../../worker/contract/lorawan.ts";
+import type { ApplicationList } from "../../../worker/contract/sources/lorawan/devices.ts";
 import { createQuery } from "../../api/query.ts";
 import type { Option } from "../../ui/field.tsx";
 

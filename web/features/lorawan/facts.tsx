@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { Show } from "solid-js";
-import type { Device } from "../../../worker/contract/devices.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import { withParams } from "../../api/client.ts";
 import { Blank, Fact } from "../../ui/card.tsx";
 import { CopyableId } from "../../ui/code.tsx";

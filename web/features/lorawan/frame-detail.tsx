@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { For, Show } from "solid-js";
-import type { Frame } from "../../../worker/contract/lorawan.ts";
+import type { Frame } from "../../../worker/contract/sources/lorawan/devices.ts";
 import { Callout } from "../../ui/callout.tsx";
 import { Fact, Facts } from "../../ui/card.tsx";
 import { JsonBlock } from "../../ui/code.tsx";

@@ -1,4 +1,4 @@
-import type { Frame, Reception } from "../../../worker/contract/lorawan.ts";
+import type { Frame, Reception } from "../../../worker/contract/sources/lorawan/devices.ts";
 import { humanize } from "../../ui/format.ts";
 
 export function plainText(value: unknown): string {

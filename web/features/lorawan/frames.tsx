@@ -1,8 +1,8 @@
 import type { JSX } from "@solidjs/web";
 import { RadioTower } from "lucide";
-import type { Device } from "../../../worker/contract/devices.ts";
-import type { Frame, FrameList } from "../../../worker/contract/lorawan.ts";
-import { FRAME_TYPES, type FrameType } from "../../../worker/contract/lorawan-values.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
+import type { Frame, FrameList } from "../../../worker/contract/sources/lorawan/devices.ts";
+import { FRAME_TYPES, type FrameType } from "../../../worker/contract/sources/lorawan/values.ts";
 import { SelectFilter } from "../../table/filter-bar.tsx";
 import { ListView } from "../../table/list-view.tsx";
 import { createPagedList } from "../../table/paged-list.ts";

@@ -1,8 +1,8 @@
 import type { JSX } from "@solidjs/web";
 import { Play, SearchX } from "lucide";
 import { createMemo, createSignal, Show } from "solid-js";
-import type { Device } from "../../../worker/contract/devices.ts";
-import type { Frame, QueryResponse } from "../../../worker/contract/lorawan.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
+import type { Frame, QueryResponse } from "../../../worker/contract/sources/lorawan/devices.ts";
 import { api } from "../../api/client.ts";
 import { describeError, hasCode } from "../../api/errors.ts";
 import { type Column, Table } from "../../table/table.tsx";

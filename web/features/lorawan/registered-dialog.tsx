@@ -1,5 +1,5 @@
 import type { JSX } from "@solidjs/web";
-import type { LorawanDevice } from "../../../worker/contract/lorawan.ts";
+import type { LorawanDevice } from "../../../worker/contract/sources/lorawan/devices.ts";
 import { Button, LinkButton } from "../../ui/button.tsx";
 import { CodeBlock } from "../../ui/code.tsx";
 import { Dialog, DialogActions } from "../../ui/dialog.tsx";

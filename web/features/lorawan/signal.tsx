@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { RadioTower } from "lucide";
 import { createMemo } from "solid-js";
-import type { SignalHistory } from "../../../worker/contract/lorawan.ts";
+import type { SignalHistory } from "../../../worker/contract/sources/lorawan/devices.ts";
 import { LineChart } from "../../ui/chart.tsx";
 import { EmptyState } from "../../ui/states.tsx";
 import { HistoryCard } from "../devices/history-card.tsx";

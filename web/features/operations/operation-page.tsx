@@ -2,7 +2,7 @@ import { useNavigate, useParams } from "@solidjs/router";
 import { Dynamic, type JSX } from "@solidjs/web";
 import { ScrollText } from "lucide";
 import { Loading, Show } from "solid-js";
-import type { Run } from "../../../worker/contract/runs.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
 import { can } from "../../api/session.ts";
 import { FailureGroups } from "../../bulk/failure-groups.tsx";
 import { createRunQuery, progressCount, runTitle } from "../../bulk/run.ts";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { ListChecks } from "lucide";
-import type { RunList, RunSummary } from "../../../worker/contract/runs.ts";
+import type { RunList, RunSummary } from "../../../worker/contract/activity/runs.ts";
 import { RUN_RESOURCES } from "../../../worker/contract/scopes.ts";
 import { isActive, LIVE_POLL_MS, purgedRows, runTitle, tally } from "../../bulk/run.ts";
 import { FilterBar, SelectFilter } from "../../table/filter-bar.tsx";

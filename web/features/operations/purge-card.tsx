@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { FileCheck, RotateCw, Trash } from "lucide";
 import { createSignal, Match, Show, Switch } from "solid-js";
-import type { Purge, Run } from "../../../worker/contract/runs.ts";
+import type { Purge, Run } from "../../../worker/contract/activity/runs.ts";
 import { api } from "../../api/client.ts";
 import { missingScope } from "../../api/session.ts";
 import { ConfirmDialog } from "../../bulk/confirm-dialog.tsx";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { Show } from "solid-js";
-import type { RunStatus, RunSummary } from "../../../worker/contract/runs.ts";
+import type { RunStatus, RunSummary } from "../../../worker/contract/activity/runs.ts";
 import { historyState, RUN_STATES } from "../../bulk/run.ts";
 import { Badge } from "../../ui/badge.tsx";
 import { Blank } from "../../ui/card.tsx";

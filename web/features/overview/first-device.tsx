@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal } from "solid-js";
-import type { DeviceKind } from "../../../worker/contract/device-values.ts";
+import type { DeviceKind } from "../../../worker/contract/fleet/values.ts";
 import type { Scope } from "../../../worker/contract/scopes.ts";
 import { Card } from "../../ui/card.tsx";
 import { CodeBlock } from "../../ui/code.tsx";

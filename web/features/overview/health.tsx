@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createMemo, For, Show } from "solid-js";
-import { DEVICE_KINDS } from "../../../worker/contract/device-values.ts";
-import type { Overview } from "../../../worker/contract/overview.ts";
+import type { Overview } from "../../../worker/contract/fleet/overview.ts";
+import { DEVICE_KINDS } from "../../../worker/contract/fleet/values.ts";
 import type { Params } from "../../api/client.ts";
 import { Card } from "../../ui/card.tsx";
 import { LineChart } from "../../ui/chart.tsx";

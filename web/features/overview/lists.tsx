@@ -1,9 +1,9 @@
 import type { JSX } from "@solidjs/web";
 import { For, Show } from "solid-js";
-import type { DeviceList } from "../../../worker/contract/devices.ts";
-import type { Overview } from "../../../worker/contract/overview.ts";
-import type { RuleList } from "../../../worker/contract/rules.ts";
-import type { RunList } from "../../../worker/contract/runs.ts";
+import type { RunList } from "../../../worker/contract/activity/runs.ts";
+import type { RuleList } from "../../../worker/contract/deletion/rules.ts";
+import type { DeviceList } from "../../../worker/contract/fleet/devices.ts";
+import type { Overview } from "../../../worker/contract/fleet/overview.ts";
 import { type Params, withParams } from "../../api/client.ts";
 import { createQuery, type Query } from "../../api/query.ts";
 import { isActive, LIVE_POLL_MS, runTitle } from "../../bulk/run.ts";

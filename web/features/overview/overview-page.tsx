@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { Show } from "solid-js";
-import type { Overview } from "../../../worker/contract/overview.ts";
+import type { Overview } from "../../../worker/contract/fleet/overview.ts";
 import { createQuery } from "../../api/query.ts";
 import { Page } from "../../ui/page.tsx";
 import { QueryView } from "../../ui/states.tsx";

@@ -1,6 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import type { IconNode } from "lucide";
 import { createSignal, Show } from "solid-js";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
 import { MAX_NAME_CHARS } from "../../../worker/contract/limits.ts";
 import {
   ACTION_TERMS,
@@ -8,8 +9,7 @@ import {
   type ActionTerms,
   defaultBackupName,
   MAX_RUN_ITEMS,
-} from "../../../worker/contract/policy-values.ts";
-import type { Run } from "../../../worker/contract/runs.ts";
+} from "../../../worker/contract/policies/values.ts";
 import { api, createIdempotencyKeys } from "../../api/client.ts";
 import { missingScope } from "../../api/session.ts";
 import { ConfirmDialog } from "../../bulk/confirm-dialog.tsx";

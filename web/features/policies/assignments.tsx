@@ -1,9 +1,9 @@
 import type { JSX } from "@solidjs/web";
 import { Plus, X } from "lucide";
 import { For, Show } from "solid-js";
-import type { DeviceList } from "../../../worker/contract/devices.ts";
-import type { Assignment } from "../../../worker/contract/policies.ts";
-import { MAX_ASSIGNMENTS } from "../../../worker/contract/policy-values.ts";
+import type { DeviceList } from "../../../worker/contract/fleet/devices.ts";
+import type { Assignment } from "../../../worker/contract/policies/policies.ts";
+import { MAX_ASSIGNMENTS } from "../../../worker/contract/policies/values.ts";
 import { withParams } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
 import type { Filters } from "../../table/url-filters.ts";

@@ -2,7 +2,7 @@ import { useNavigate, useParams } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
 import { MAX_NAME_CHARS } from "../../../worker/contract/limits.ts";
-import type { Policy } from "../../../worker/contract/policies.ts";
+import type { Policy } from "../../../worker/contract/policies/policies.ts";
 import { api } from "../../api/client.ts";
 import { Button, LinkButton } from "../../ui/button.tsx";
 import { ErrorCallout } from "../../ui/callout.tsx";

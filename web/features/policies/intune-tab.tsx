@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { CloudCog, KeyRound, Plug, Unplug } from "lucide";
 import { createSignal, Show } from "solid-js";
-import type { IntuneStatus } from "../../../worker/contract/intune.ts";
+import type { IntuneStatus } from "../../../worker/contract/policies/intune.ts";
 import { api } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
 import { missingScope } from "../../api/session.ts";

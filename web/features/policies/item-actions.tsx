@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { ChevronDown } from "lucide";
 import { createSignal, For, Show } from "solid-js";
-import type { Run } from "../../../worker/contract/runs.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
 import { BulkBar } from "../../bulk/bulk-bar.tsx";
 import { SelectionConfirm } from "../../bulk/selection-confirm.tsx";
 import type { Selection } from "../../table/selection.ts";

@@ -2,7 +2,7 @@ import { useNavigate } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import { Pencil } from "lucide";
 import { Show } from "solid-js";
-import type { Policy } from "../../../worker/contract/policies.ts";
+import type { Policy } from "../../../worker/contract/policies/policies.ts";
 import { missingScope } from "../../api/session.ts";
 import { onRunProgress } from "../../bulk/notice-store.ts";
 import { Button } from "../../ui/button.tsx";

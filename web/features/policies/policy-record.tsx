@@ -1,6 +1,6 @@
 import { useParams } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
-import type { Policy } from "../../../worker/contract/policies.ts";
+import type { Policy } from "../../../worker/contract/policies/policies.ts";
 import { createQuery } from "../../api/query.ts";
 import { href } from "../../ui/links.ts";
 import { RecordView } from "../../ui/page.tsx";

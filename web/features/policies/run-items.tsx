@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createEffect, createMemo } from "solid-js";
-import type { RunItem, RunItemList } from "../../../worker/contract/run-items.ts";
-import type { Run } from "../../../worker/contract/runs.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
+import type { RunItem, RunItemList } from "../../../worker/contract/policies/run-items.ts";
 import { runWording } from "../../registry.ts";
 import { ListView } from "../../table/list-view.tsx";
 import { createPagedList } from "../../table/paged-list.ts";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
-import type { PolicySummary } from "../../../worker/contract/policies.ts";
-import type { PolicySource } from "../../../worker/contract/policy-values.ts";
+import type { PolicySummary } from "../../../worker/contract/policies/policies.ts";
+import type { PolicySource } from "../../../worker/contract/policies/values.ts";
 import { Badge } from "../../ui/badge.tsx";
 
 export const SOURCE_LABELS: Record<PolicySource, string> = { local: "Local", intune: "Intune" };

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { RefreshCw } from "lucide";
-import type { Run } from "../../../worker/contract/runs.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
 import { api } from "../../api/client.ts";
 import { missingScope } from "../../api/session.ts";
 import { showNotice } from "../../bulk/notice-store.ts";

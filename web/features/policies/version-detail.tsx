@@ -2,7 +2,7 @@ import type { JSX } from "@solidjs/web";
 import { Trash } from "lucide";
 import { createSignal, Show } from "solid-js";
 import { MAX_PAGE_ROWS } from "../../../worker/contract/limits.ts";
-import type { VersionList, VersionSummary } from "../../../worker/contract/policies.ts";
+import type { VersionList, VersionSummary } from "../../../worker/contract/policies/policies.ts";
 import { api, withParams } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
 import { missingScope } from "../../api/session.ts";

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { structuredPatch } from "diff";
 import { createMemo, For, Show } from "solid-js";
-import type { PolicyVersion } from "../../../worker/contract/policies.ts";
+import type { PolicyVersion } from "../../../worker/contract/policies/policies.ts";
 import { api } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
 import { QueryView } from "../../ui/states.tsx";

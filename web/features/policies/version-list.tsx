@@ -1,8 +1,8 @@
 import type { JSX } from "@solidjs/web";
 import { GitCompareArrows } from "lucide";
 import { Show } from "solid-js";
-import type { VersionSummary } from "../../../worker/contract/policies.ts";
-import type { VersionOrigin } from "../../../worker/contract/policy-values.ts";
+import type { VersionSummary } from "../../../worker/contract/policies/policies.ts";
+import type { VersionOrigin } from "../../../worker/contract/policies/values.ts";
 import { ListView } from "../../table/list-view.tsx";
 import { type Column, RowLink } from "../../table/table.tsx";
 import type { Filters } from "../../table/url-filters.ts";

@@ -1,5 +1,5 @@
 import type { JSX } from "@solidjs/web";
-import { VERSION_RETENTION_DAYS } from "../../../worker/contract/policy-values.ts";
+import { VERSION_RETENTION_DAYS } from "../../../worker/contract/policies/values.ts";
 import { FilterBar, SearchFilter, SelectFilter } from "../../table/filter-bar.tsx";
 import { TimeFilter } from "../../table/time-filter.tsx";
 import { createUrlFilters } from "../../table/url-filters.ts";

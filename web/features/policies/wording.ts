@@ -1,6 +1,6 @@
 import { lazy } from "solid-js";
-import { ACTION_TERMS, type ActionName } from "../../../worker/contract/policy-values.ts";
-import type { RunSummary } from "../../../worker/contract/runs.ts";
+import type { RunSummary } from "../../../worker/contract/activity/runs.ts";
+import { ACTION_TERMS, type ActionName } from "../../../worker/contract/policies/values.ts";
 import { progressCount } from "../../bulk/run.ts";
 import type { AuditWording, RunWording } from "../../registry.ts";
 import type { Tone } from "../../ui/badge.tsx";

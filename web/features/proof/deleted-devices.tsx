@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { Smartphone } from "lucide";
-import type { DeletedDeviceList } from "../../../worker/contract/deletion.ts";
-import type { Run } from "../../../worker/contract/runs.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
+import type { DeletedDeviceList } from "../../../worker/contract/deletion/devices.ts";
 import { ListView } from "../../table/list-view.tsx";
 import { createPagedList } from "../../table/paged-list.ts";
 import type { Column } from "../../table/table.tsx";

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { RotateCw, Trash } from "lucide";
 import { createSignal, Match, Show, Switch } from "solid-js";
-import type { DeviceExport, ExportStatus } from "../../../worker/contract/exports.ts";
+import type { DeviceExport, ExportStatus } from "../../../worker/contract/deletion/exports.ts";
 import { api } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
 import { missingScope } from "../../api/session.ts";

@@ -2,7 +2,7 @@ import { useParams } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import { Printer } from "lucide";
 import { For, Show } from "solid-js";
-import type { Receipt } from "../../../worker/contract/receipts.ts";
+import type { Receipt } from "../../../worker/contract/deletion/receipts.ts";
 import { createQuery } from "../../api/query.ts";
 import { RowCounts } from "../../bulk/row-counts.tsx";
 import { Button } from "../../ui/button.tsx";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { Show } from "solid-js";
-import type { Run } from "../../../worker/contract/runs.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
 import { DeletedDevices } from "./deleted-devices.tsx";
 import { ExportCard } from "./export-card.tsx";
 

@@ -1,8 +1,8 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Match, Show, Switch } from "solid-js";
-import type { Device } from "../../../worker/contract/devices.ts";
-import type { HistoryPreview, RuleList } from "../../../worker/contract/rules.ts";
-import type { Run } from "../../../worker/contract/runs.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
+import type { HistoryPreview, RuleList } from "../../../worker/contract/deletion/rules.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import { api, createIdempotencyKeys } from "../../api/client.ts";
 import { describeError } from "../../api/errors.ts";
 import { createQuery } from "../../api/query.ts";

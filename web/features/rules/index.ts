@@ -1,5 +1,5 @@
 import { lazy } from "solid-js";
-import { SKIP_REASONS } from "../../../worker/contract/device-values.ts";
+import { SKIP_REASONS } from "../../../worker/contract/fleet/values.ts";
 import type { AuditWording, Feature } from "../../registry.ts";
 import { counted } from "../../ui/format.ts";
 import { HISTORY_ROW, ruleTitle } from "./wording.ts";

@@ -1,8 +1,8 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import { DEVICE_KINDS } from "../../../worker/contract/device-values.ts";
-import { DEFAULT_MAX_SHARE_PCT, MAX_RULE_DAYS } from "../../../worker/contract/rule-values.ts";
-import type { Rule } from "../../../worker/contract/rules.ts";
+import { DEFAULT_MAX_SHARE_PCT, MAX_RULE_DAYS } from "../../../worker/contract/deletion/rule-values.ts";
+import type { Rule } from "../../../worker/contract/deletion/rules.ts";
+import { DEVICE_KINDS } from "../../../worker/contract/fleet/values.ts";
 import { api } from "../../api/client.ts";
 import { tableLabel } from "../../registry.ts";
 import { Select, TextField } from "../../ui/field.tsx";

@@ -1,9 +1,9 @@
 import type { JSX } from "@solidjs/web";
 import { Ellipsis, Pause, Pencil, Play, RefreshCw, Trash } from "lucide";
 import { createSignal, Show } from "solid-js";
-import type { RuleMode } from "../../../worker/contract/rule-values.ts";
-import type { Rule, RuleReport } from "../../../worker/contract/rules.ts";
-import type { Run } from "../../../worker/contract/runs.ts";
+import type { Run } from "../../../worker/contract/activity/runs.ts";
+import type { RuleMode } from "../../../worker/contract/deletion/rule-values.ts";
+import type { Rule, RuleReport } from "../../../worker/contract/deletion/rules.ts";
 import { api } from "../../api/client.ts";
 import { hasCode } from "../../api/errors.ts";
 import { notOwner } from "../../api/session.ts";

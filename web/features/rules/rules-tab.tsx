@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { CalendarClock, Eraser, Plus } from "lucide";
 import { createSignal, For, Show } from "solid-js";
-import type { Rule, RuleList } from "../../../worker/contract/rules.ts";
+import type { Rule, RuleList } from "../../../worker/contract/deletion/rules.ts";
 import { createQuery } from "../../api/query.ts";
 import { notOwner } from "../../api/session.ts";
 import { Button } from "../../ui/button.tsx";

@@ -1,4 +1,4 @@
-import type { Rule } from "../../../worker/contract/rules.ts";
+import type { Rule } from "../../../worker/contract/deletion/rules.ts";
 import { tableLabel } from "../../registry.ts";
 import { counted, type Noun } from "../../ui/format.ts";
 import { KIND_LABELS } from "../devices/labels.ts";

@@ -1,6 +1,6 @@
 import { useSearchParams } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
-import type { TelemetryKind } from "../../../worker/contract/telemetry-values.ts";
+import type { TelemetryKind } from "../../../worker/contract/sources/apps/values.ts";
 import type { Params } from "../../api/client.ts";
 import { Tabs } from "../../ui/tabs.tsx";
 import { crashViewer } from "./crashes.tsx";

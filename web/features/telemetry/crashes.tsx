@@ -1,5 +1,5 @@
 import type { JSX } from "@solidjs/web";
-import type { CrashDetail, CrashSummary } from "../../../worker/contract/telemetry.ts";
+import type { CrashDetail, CrashSummary } from "../../../worker/contract/sources/apps/telemetry.ts";
 import { Facts } from "../../ui/card.tsx";
 import { Captured, OneLine, OriginFacts } from "./parts.tsx";
 import { type Viewer, ViewerPage } from "./viewer.tsx";

@@ -1,5 +1,5 @@
 import type { JSX } from "@solidjs/web";
-import type { Device } from "../../../worker/contract/devices.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import { Fact } from "../../ui/card.tsx";
 
 export default function AppFacts(props: { device: Device }): JSX.Element {

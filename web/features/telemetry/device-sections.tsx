@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import type { Device } from "../../../worker/contract/devices.ts";
-import type { AppDevice } from "../../../worker/contract/telemetry.ts";
+import type { Device } from "../../../worker/contract/fleet/devices.ts";
+import type { AppDevice } from "../../../worker/contract/sources/apps/telemetry.ts";
 import { api } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
 import { can, missingScope } from "../../api/session.ts";

@@ -1,5 +1,5 @@
 import { ArrowLeftRight, Bug, type IconNode, Logs, Route } from "lucide";
-import type { TelemetryKind } from "../../../worker/contract/telemetry-values.ts";
+import type { TelemetryKind } from "../../../worker/contract/sources/apps/values.ts";
 import type { Noun } from "../../ui/format.ts";
 
 interface KindWording {

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
-import type { LogDetail, LogSummary } from "../../../worker/contract/telemetry.ts";
-import { LOG_LEVELS, type LogLevel } from "../../../worker/contract/telemetry-values.ts";
+import type { LogDetail, LogSummary } from "../../../worker/contract/sources/apps/telemetry.ts";
+import { LOG_LEVELS, type LogLevel } from "../../../worker/contract/sources/apps/values.ts";
 import { Badge, type Tone } from "../../ui/badge.tsx";
 import { Facts } from "../../ui/card.tsx";
 import { humanize } from "../../ui/format.ts";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { Show } from "solid-js";
-import type { Received } from "../../../worker/contract/telemetry.ts";
+import type { Received } from "../../../worker/contract/sources/apps/telemetry.ts";
 import { Blank, Fact } from "../../ui/card.tsx";
 import { CodeBlock } from "../../ui/code.tsx";
 import { formatExactTime } from "../../ui/format.ts";

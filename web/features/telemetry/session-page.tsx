@@ -2,7 +2,7 @@ import { useParams } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import { ArrowRight } from "lucide";
 import { For, Show } from "solid-js";
-import type { SessionDetail } from "../../../worker/contract/telemetry.ts";
+import type { SessionDetail } from "../../../worker/contract/sources/apps/telemetry.ts";
 import { createQuery } from "../../api/query.ts";
 import { Card, Fact, Facts } from "../../ui/card.tsx";
 import { CopyableId } from "../../ui/code.tsx";

@@ -1,5 +1,5 @@
 import type { JSX } from "@solidjs/web";
-import type { SessionSummary } from "../../../worker/contract/telemetry.ts";
+import type { SessionSummary } from "../../../worker/contract/sources/apps/telemetry.ts";
 import { RowLink } from "../../table/table.tsx";
 import { StatusDot } from "../../ui/badge.tsx";
 import { optionsOf } from "../../ui/field.tsx";

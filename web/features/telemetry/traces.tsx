@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
-import type { TraceDetail, TraceSummary } from "../../../worker/contract/telemetry.ts";
-import type { TraceOutcome } from "../../../worker/contract/telemetry-values.ts";
+import type { TraceDetail, TraceSummary } from "../../../worker/contract/sources/apps/telemetry.ts";
+import type { TraceOutcome } from "../../../worker/contract/sources/apps/values.ts";
 import { StatusDot, type Tone } from "../../ui/badge.tsx";
 import { Facts } from "../../ui/card.tsx";
 import { optionsOf } from "../../ui/field.tsx";

@@ -1,8 +1,8 @@
 import type { JSX } from "@solidjs/web";
 import { RotateCw } from "lucide";
 import { For, Show } from "solid-js";
-import type { Received } from "../../../worker/contract/telemetry.ts";
-import type { TelemetryKind } from "../../../worker/contract/telemetry-values.ts";
+import type { Received } from "../../../worker/contract/sources/apps/telemetry.ts";
+import type { TelemetryKind } from "../../../worker/contract/sources/apps/values.ts";
 import type { Params } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
 import { onRunProgress } from "../../bulk/notice-store.ts";

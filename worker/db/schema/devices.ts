@@ -1,5 +1,5 @@
 import { bigint, boolean, integer, jsonb, pgTable, smallint, text, uuid } from "drizzle-orm/pg-core";
-import type { DeviceKind, DispatchStatus, Network, UnityState } from "../../contract/device-values.ts";
+import type { DeviceKind, DispatchStatus, Network, UnityState } from "../../contract/fleet/values.ts";
 import { instant, stamp } from "./columns.ts";
 
 export const devices = pgTable("devices", {

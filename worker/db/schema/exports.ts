@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import { bigint, jsonb, pgTable, text, uuid } from "drizzle-orm/pg-core";
-import type { ExportStatus } from "../../contract/exports.ts";
+import type { ExportStatus } from "../../contract/deletion/exports.ts";
 import { instant, stamp } from "./columns.ts";
 
 export const deviceExports = pgTable("device_exports", {

@@ -1,5 +1,5 @@
 import { bigint, integer, json, pgTable, real, text, uuid } from "drizzle-orm/pg-core";
-import type { FrameType } from "../../contract/lorawan-values.ts";
+import type { FrameType } from "../../contract/sources/lorawan/values.ts";
 import { stamp } from "./columns.ts";
 
 export const frames = pgTable("lorawan_frames", {

@@ -1,5 +1,5 @@
 import { bigint, integer, jsonb, pgTable, text, uuid } from "drizzle-orm/pg-core";
-import type { PurgeStatus, RunFailure, RunStatus } from "../../contract/runs.ts";
+import type { PurgeStatus, RunFailure, RunStatus } from "../../contract/activity/runs.ts";
 import type { RunResource } from "../../contract/scopes.ts";
 import { instant, stamp } from "./columns.ts";
 

@@ -1,7 +1,7 @@
 import { integer, jsonb, pgTable, text, uuid } from "drizzle-orm/pg-core";
-import type { DeviceKind } from "../../contract/device-values.ts";
-import type { RuleMode } from "../../contract/rule-values.ts";
-import type { Rule, RuleReport } from "../../contract/rules.ts";
+import type { RuleMode } from "../../contract/deletion/rule-values.ts";
+import type { Rule, RuleReport } from "../../contract/deletion/rules.ts";
+import type { DeviceKind } from "../../contract/fleet/values.ts";
 import { stamp } from "./columns.ts";
 
 export const cleanupRules = pgTable("cleanup_rules", {

@@ -1,5 +1,5 @@
 import { bigint, integer, jsonb, pgTable, smallint, text, uuid } from "drizzle-orm/pg-core";
-import type { LogLevel } from "../../contract/telemetry-values.ts";
+import type { LogLevel } from "../../contract/sources/apps/values.ts";
 import { instant, stamp } from "./columns.ts";
 
 const received = () => ({

@@ -1,5 +1,5 @@
 import { and, eq } from "drizzle-orm";
-import type { Run } from "../../contract/runs.ts";
+import type { Run } from "../../contract/activity/runs.ts";
 import { hasSqlState, SQLSTATE } from "../../db/errors.ts";
 import { runs } from "../../db/schema/operations.ts";
 import type { ProjectActor } from "../../platform/actor.ts";

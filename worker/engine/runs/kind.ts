@@ -1,6 +1,6 @@
 import type { SQL } from "drizzle-orm";
-import type { DeletePreview } from "../../contract/deletion.ts";
-import type { RunStatus, StartRunRequest } from "../../contract/runs.ts";
+import type { RunStatus, StartRunRequest } from "../../contract/activity/runs.ts";
+import type { DeletePreview } from "../../contract/deletion/devices.ts";
 import type { RunResource, Scope } from "../../contract/scopes.ts";
 import type { runs } from "../../db/schema/operations.ts";
 import type { ProjectActor } from "../../platform/actor.ts";

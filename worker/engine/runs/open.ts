@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
+import type { RunFailure } from "../../contract/activity/runs.ts";
 import { MAX_LISTED_FAILURES } from "../../contract/limits.ts";
-import type { RunFailure } from "../../contract/runs.ts";
 import type { RunResource } from "../../contract/scopes.ts";
 import { jsonb } from "../../db/client.ts";
 import type { Services } from "../../platform/services.ts";

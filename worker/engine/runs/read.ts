@@ -1,5 +1,5 @@
 import { and, eq, inArray, or, type SQL } from "drizzle-orm";
-import type { Purge, Run, RunList, RunListQuery } from "../../contract/runs.ts";
+import type { Purge, Run, RunList, RunListQuery } from "../../contract/activity/runs.ts";
 import { RUN_RESOURCES, RUN_SCOPES } from "../../contract/scopes.ts";
 import { keyset } from "../../db/keyset.ts";
 import { deviceExports, exportStatus } from "../../db/schema/exports.ts";

@@ -1,5 +1,5 @@
 import { and, eq, ilike, isNotNull, isNull, lt, or, type SQL, sql } from "drizzle-orm";
-import type { DeviceFilter } from "../../contract/devices.ts";
+import type { DeviceFilter } from "../../contract/fleet/devices.ts";
 import { containing, seconds } from "../../db/client.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
 import type { Settings } from "../../platform/settings.ts";

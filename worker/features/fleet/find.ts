@@ -1,5 +1,5 @@
 import { and, eq, sql } from "drizzle-orm";
-import type { Device } from "../../contract/devices.ts";
+import type { Device } from "../../contract/fleet/devices.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
 import type { ProjectActor } from "../../platform/actor.ts";
 import { notFound } from "../../platform/errors.ts";

@@ -5,7 +5,7 @@ import {
   holdRequest,
   holdResponse,
   releaseRequest,
-} from "../../contract/deletion.ts";
+} from "../../contract/fleet/selections.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../contract/limits.ts";
 import { jsonb, onlyRow, queryRows, uuidArray } from "../../db/client.ts";
 import { auditEntry } from "../../engine/audit.ts";

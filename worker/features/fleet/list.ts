@@ -1,7 +1,7 @@
 import { and, count, eq, isNotNull, sql } from "drizzle-orm";
-import type { DeviceSortKey } from "../../contract/device-values.ts";
-import { device, deviceFacets, deviceList, deviceListQuery } from "../../contract/devices.ts";
 import { idParams } from "../../contract/fields.ts";
+import { device, deviceFacets, deviceList, deviceListQuery } from "../../contract/fleet/devices.ts";
+import type { DeviceSortKey } from "../../contract/fleet/values.ts";
 import { keyset } from "../../db/keyset.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
 import { route } from "../../platform/route.ts";

@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
-import { DEVICE_KINDS } from "../../contract/device-values.ts";
-import { deviceFilter } from "../../contract/devices.ts";
-import { type Overview, overview } from "../../contract/overview.ts";
+import { deviceFilter } from "../../contract/fleet/devices.ts";
+import { type Overview, overview } from "../../contract/fleet/overview.ts";
+import { DEVICE_KINDS } from "../../contract/fleet/values.ts";
 import { onlyRow, queryRows } from "../../db/client.ts";
 import { toIso } from "../../db/schema/columns.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";

@@ -1,7 +1,7 @@
-import type { DeviceTargets } from "../../contract/deletion.ts";
+import type { RunFailure } from "../../contract/activity/runs.ts";
 import { isUuid } from "../../contract/fields.ts";
+import type { DeviceTargets } from "../../contract/fleet/selections.ts";
 import { MAX_BULK_DELETE_DEVICES } from "../../contract/limits.ts";
-import type { RunFailure } from "../../contract/runs.ts";
 import type { ProjectActor } from "../../platform/actor.ts";
 import { ApiError, formatCount } from "../../platform/errors.ts";
 import type { Services } from "../../platform/services.ts";

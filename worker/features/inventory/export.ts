@@ -1,7 +1,7 @@
 import { stringify } from "csv-stringify/sync";
 import { and, type SQL, sql } from "drizzle-orm";
-import { type DeviceFilter, deviceFilter } from "../../contract/devices.ts";
-import { TEXT_FIELDS } from "../../contract/inventory-values.ts";
+import { type DeviceFilter, deviceFilter } from "../../contract/fleet/devices.ts";
+import { TEXT_FIELDS } from "../../contract/inventory/values.ts";
 import { keyset } from "../../db/keyset.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
 import { describeError } from "../../platform/log.ts";

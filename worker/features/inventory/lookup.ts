@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
-import { normalizeDevEui } from "../../contract/dev-eui.ts";
 import { isUuid } from "../../contract/fields.ts";
+import { normalizeDevEui } from "../../contract/fleet/dev-eui.ts";
 import { textArray, uuidArray } from "../../db/client.ts";
 import { ApiError, formatCount } from "../../platform/errors.ts";
 import { tidy } from "./files/cells.ts";

@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
-import type { DeviceFilter } from "../../contract/devices.ts";
-import { type AssignedPolicy, assignedPolicies } from "../../contract/policies.ts";
-import { MAX_ASSIGNED_BYTES } from "../../contract/policy-values.ts";
+import type { DeviceFilter } from "../../contract/fleet/devices.ts";
+import { type AssignedPolicy, assignedPolicies } from "../../contract/policies/policies.ts";
+import { MAX_ASSIGNED_BYTES } from "../../contract/policies/values.ts";
 import { queryRows, uuidArray } from "../../db/client.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
 import { ApiError, formatCount } from "../../platform/errors.ts";

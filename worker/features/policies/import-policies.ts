@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
-import { policyImport } from "../../contract/policies.ts";
-import { MAX_POLICY_FILE_BYTES } from "../../contract/policy-values.ts";
+import { policyImport } from "../../contract/policies/policies.ts";
+import { MAX_POLICY_FILE_BYTES } from "../../contract/policies/values.ts";
 import { onlyRow, transact } from "../../db/client.ts";
 import { auditEntry } from "../../engine/audit.ts";
 import { route } from "../../platform/route.ts";

@@ -1,5 +1,5 @@
-import { type PolicyDocument, type PolicyImport, policyDocument } from "../../contract/policies.ts";
-import { MAX_RUN_ITEMS } from "../../contract/policy-values.ts";
+import { type PolicyDocument, type PolicyImport, policyDocument } from "../../contract/policies/policies.ts";
+import { MAX_RUN_ITEMS } from "../../contract/policies/values.ts";
 import { ApiError, formatCount } from "../../platform/errors.ts";
 import { validate } from "../../platform/input.ts";
 import { settingsOf } from "./intune/documents.ts";

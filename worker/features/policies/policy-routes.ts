@@ -8,8 +8,8 @@ import {
   policyListQuery,
   policySummary,
   policyUpdate,
-} from "../../contract/policies.ts";
-import { MAX_POLICY_BODY_BYTES } from "../../contract/policy-values.ts";
+} from "../../contract/policies/policies.ts";
+import { MAX_POLICY_BODY_BYTES } from "../../contract/policies/values.ts";
 import { transact } from "../../db/client.ts";
 import { auditEntry } from "../../engine/audit.ts";
 import type { ProjectActor } from "../../platform/actor.ts";

@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import type { PolicyFilter } from "../../contract/policies.ts";
+import type { PolicyFilter } from "../../contract/policies/policies.ts";
 import type { SkipRule } from "../../engine/runs/items/action.ts";
 import { type Collection, ifSet, lockPolicies, mentions } from "./collection.ts";
 

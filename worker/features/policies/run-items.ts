@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
-import { pagedQuery } from "../../contract/devices.ts";
 import { idParams } from "../../contract/fields.ts";
-import { type RunItem, runItemList } from "../../contract/run-items.ts";
+import { pagedQuery } from "../../contract/fleet/devices.ts";
+import { type RunItem, runItemList } from "../../contract/policies/run-items.ts";
 import { queryRows } from "../../db/client.ts";
 import { keyset } from "../../db/keyset.ts";
 import { readRun } from "../../engine/runs/read.ts";

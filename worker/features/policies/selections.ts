@@ -1,8 +1,8 @@
 import { sql } from "drizzle-orm";
-import { itemSelectionRequest } from "../../contract/backups.ts";
-import { selection } from "../../contract/deletion.ts";
+import { selection } from "../../contract/fleet/selections.ts";
 import { MAX_PAGE_ROWS, SAMPLE_ALIASES } from "../../contract/limits.ts";
-import { MAX_RUN_ITEMS } from "../../contract/policy-values.ts";
+import { itemSelectionRequest } from "../../contract/policies/backups.ts";
+import { MAX_RUN_ITEMS } from "../../contract/policies/values.ts";
 import { queryRows } from "../../db/client.ts";
 import type { ReadSelection } from "../../engine/runs/items/kind.ts";
 import { checkItemCount } from "../../engine/runs/items/start.ts";

@@ -1,6 +1,11 @@
 import { sql } from "drizzle-orm";
 import { idParams, ok } from "../../contract/fields.ts";
-import { policyVersion, versionList, versionListQuery, versionSummary } from "../../contract/policies.ts";
+import {
+  policyVersion,
+  versionList,
+  versionListQuery,
+  versionSummary,
+} from "../../contract/policies/policies.ts";
 import { transact } from "../../db/client.ts";
 import { auditEntry } from "../../engine/audit.ts";
 import { firstRule } from "../../engine/runs/items/action.ts";

@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { VersionFilter } from "../../contract/policies.ts";
-import { VERSION_RETENTION_DAYS } from "../../contract/policy-values.ts";
+import type { VersionFilter } from "../../contract/policies/policies.ts";
+import { VERSION_RETENTION_DAYS } from "../../contract/policies/values.ts";
 import { firstRule, type SkipRule } from "../../engine/runs/items/action.ts";
 import { type Collection, ifSet, lockPolicies, mentions } from "./collection.ts";
 

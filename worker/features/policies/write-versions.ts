@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { VersionOrigin } from "../../contract/policy-values.ts";
+import type { VersionOrigin } from "../../contract/policies/values.ts";
 import { jsonb } from "../../db/client.ts";
 
 interface Provenance {

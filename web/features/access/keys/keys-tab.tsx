@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { KeyRound, Plus, Trash } from "lucide";
 import { createSignal, For, Show } from "solid-js";
-import type { ApiKey, KeyList, RevokedKeys } from "../../../../worker/contract/keys.ts";
+import type { ApiKey, KeyList, RevokedKeys } from "../../../../worker/contract/access/keys.ts";
 import { api } from "../../../api/client.ts";
 import { can } from "../../../api/session.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, For, Show } from "solid-js";
-import type { CreatedKey } from "../../../../worker/contract/keys.ts";
+import type { CreatedKey } from "../../../../worker/contract/access/keys.ts";
 import { SCOPE_LABELS, SCOPES, type Scope } from "../../../../worker/contract/scopes.ts";
 import { api } from "../../../api/client.ts";
 import { can } from "../../../api/session.ts";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import type { Member } from "../../../../worker/contract/projects.ts";
+import type { Member } from "../../../../worker/contract/access/projects.ts";
 import type { ProjectRole } from "../../../../worker/contract/scopes.ts";
 import { refreshSession } from "../../../api/auth.ts";
 import { api } from "../../../api/client.ts";

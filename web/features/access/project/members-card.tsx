@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { Pencil, Plus, UserMinus, Users } from "lucide";
 import { createSignal, Show } from "solid-js";
-import type { Member, MemberList } from "../../../../worker/contract/projects.ts";
+import type { Member, MemberList } from "../../../../worker/contract/access/projects.ts";
 import { api } from "../../../api/client.ts";
 import { isSelf, missingScope } from "../../../api/session.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";

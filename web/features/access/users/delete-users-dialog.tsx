@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import { MAX_BULK_DELETE_USERS } from "../../../../worker/contract/account-values.ts";
-import type { DeleteUsersResponse } from "../../../../worker/contract/users.ts";
+import type { DeleteUsersResponse } from "../../../../worker/contract/access/users.ts";
+import { MAX_BULK_DELETE_USERS } from "../../../../worker/contract/access/values.ts";
 import { refreshSession } from "../../../api/auth.ts";
 import { api } from "../../../api/client.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";

@@ -1,5 +1,5 @@
 import { KeyRound, Pencil, Trash, UserCheck, UserX } from "lucide";
-import type { User } from "../../../../worker/contract/users.ts";
+import type { User } from "../../../../worker/contract/access/users.ts";
 import { isSelf } from "../../../api/session.ts";
 import type { Column } from "../../../table/table.tsx";
 import { Badge, StatusDot } from "../../../ui/badge.tsx";

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import type { User, UserChanges } from "../../../../worker/contract/users.ts";
+import type { User, UserChanges } from "../../../../worker/contract/access/users.ts";
 import { refreshSession } from "../../../api/auth.ts";
 import { api } from "../../../api/client.ts";
 import { isSelf } from "../../../api/session.ts";

@@ -1,5 +1,5 @@
+import type { User, UserList } from "../../../../worker/contract/access/users.ts";
 import { MAX_PAGE_ROWS, SAMPLE_ALIASES } from "../../../../worker/contract/limits.ts";
-import type { User, UserList } from "../../../../worker/contract/users.ts";
 import { api, type Params, withParams } from "../../../api/client.ts";
 import { isSelf } from "../../../api/session.ts";
 import type { SnapshotSource, Target } from "../../../table/selection.ts";

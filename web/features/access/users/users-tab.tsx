@@ -1,8 +1,8 @@
 import type { JSX } from "@solidjs/web";
 import { Plus, Trash, Users } from "lucide";
 import { createSignal, Show } from "solid-js";
-import type { UserStatus } from "../../../../worker/contract/account-values.ts";
-import type { User, UserList } from "../../../../worker/contract/users.ts";
+import type { User, UserList } from "../../../../worker/contract/access/users.ts";
+import type { UserStatus } from "../../../../worker/contract/access/values.ts";
 import { BulkBar } from "../../../bulk/bulk-bar.tsx";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { SelectionConfirm } from "../../../bulk/selection-confirm.tsx";

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { Send, Terminal } from "lucide";
 import { createSignal, Show } from "solid-js";
-import type { Dispatch, DispatchList } from "../../../../worker/contract/devices.ts";
+import type { Dispatch, DispatchList } from "../../../../worker/contract/fleet/devices.ts";
 import { missingScope } from "../../../api/session.ts";
 import { ListView } from "../../../table/list-view.tsx";
 import { createPagedList } from "../../../table/paged-list.ts";

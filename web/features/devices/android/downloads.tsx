@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { Download as DownloadIcon } from "lucide";
-import type { Download, DownloadList } from "../../../../worker/contract/devices.ts";
+import type { Download, DownloadList } from "../../../../worker/contract/fleet/devices.ts";
 import { ListView } from "../../../table/list-view.tsx";
 import { createPagedList } from "../../../table/paged-list.ts";
 import type { Column } from "../../../table/table.tsx";

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { Activity } from "lucide";
 import { createMemo } from "solid-js";
-import type { DeviceHistory } from "../../../../worker/contract/devices.ts";
+import type { DeviceHistory } from "../../../../worker/contract/fleet/devices.ts";
 import { LineChart } from "../../../ui/chart.tsx";
 import { EmptyState } from "../../../ui/states.tsx";
 import { HistoryCard } from "../history-card.tsx";

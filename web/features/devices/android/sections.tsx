@@ -1,6 +1,6 @@
 import { useSearchParams } from "@solidjs/router";
 import { Dynamic, type JSX } from "@solidjs/web";
-import type { Device } from "../../../../worker/contract/devices.ts";
+import type { Device } from "../../../../worker/contract/fleet/devices.ts";
 import { optionsOf } from "../../../ui/field.tsx";
 import { Tabs } from "../../../ui/tabs.tsx";
 import { Commands } from "./commands.tsx";

@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { z } from "zod";
-import type { AuditEvent } from "../../../contract/events/index.ts";
-import type { ActionName } from "../../../contract/policy-values.ts";
+import type { AuditEvent } from "../../../contract/events.ts";
+import type { ActionName } from "../../../contract/policies/values.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import type { Services } from "../../../platform/services.ts";
 import type { RunRow, RunWork } from "../kind.ts";

@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { AuditEvent } from "../../../contract/events/index.ts";
+import type { AuditEvent } from "../../../contract/events.ts";
 import { runAuditEntry } from "../../audit.ts";
 
 function listed(outcome: string): SQL {

@@ -1,8 +1,8 @@
 import { sql } from "drizzle-orm";
 import { z } from "zod";
+import type { StartRunRequest } from "../../../contract/activity/runs.ts";
 import { isUuid } from "../../../contract/fields.ts";
-import { commonParams } from "../../../contract/run-items.ts";
-import type { StartRunRequest } from "../../../contract/runs.ts";
+import { commonParams } from "../../../contract/policies/run-items.ts";
 import { queryRows } from "../../../db/client.ts";
 import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";

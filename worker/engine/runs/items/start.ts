@@ -5,7 +5,7 @@ import {
   type ActionName,
   type ActionTerms,
   MAX_RUN_ITEMS,
-} from "../../../contract/policy-values.ts";
+} from "../../../contract/policies/values.ts";
 import type { RunResource } from "../../../contract/scopes.ts";
 import { textArray, transact } from "../../../db/client.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";

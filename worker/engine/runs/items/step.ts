@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import { MAX_BATCH_ITEMS } from "../../../contract/policy-values.ts";
+import { MAX_BATCH_ITEMS } from "../../../contract/policies/values.ts";
 import { jsonb, queryRows } from "../../../db/client.ts";
 import type { Services } from "../../../platform/services.ts";
 import type { RunRow, RunWork } from "../kind.ts";

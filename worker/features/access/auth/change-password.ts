@@ -1,5 +1,5 @@
 import { eq, sql } from "drizzle-orm";
-import { changePasswordRequest, loginResponse } from "../../../contract/auth.ts";
+import { changePasswordRequest, loginResponse } from "../../../contract/access/auth.ts";
 import { queryRows } from "../../../db/client.ts";
 import { users } from "../../../db/schema/accounts.ts";
 import { auditEntry } from "../../../engine/audit.ts";

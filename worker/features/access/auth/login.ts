@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { loginRequest, loginResponse } from "../../../contract/auth.ts";
+import { loginRequest, loginResponse } from "../../../contract/access/auth.ts";
 import { users } from "../../../db/schema/accounts.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { verifyPassword } from "../../../platform/passwords.ts";

@@ -1,6 +1,6 @@
 import { parse, serialize } from "hono/utils/cookie";
 import { errors, jwtVerify, SignJWT } from "jose";
-import type { LoginResponse } from "../../../contract/auth.ts";
+import type { LoginResponse } from "../../../contract/access/auth.ts";
 import type { users } from "../../../db/schema/accounts.ts";
 import { Reply } from "../../../platform/route.ts";
 import type { Settings } from "../../../platform/settings.ts";

@@ -1,5 +1,5 @@
 import { and, eq, isNotNull, sql } from "drizzle-orm";
-import { sessionResponse } from "../../../contract/auth.ts";
+import { sessionResponse } from "../../../contract/access/auth.ts";
 import { ok } from "../../../contract/fields.ts";
 import { scopesOf } from "../../../contract/scopes.ts";
 import { transact } from "../../../db/client.ts";

@@ -1,4 +1,4 @@
-import { createKeyRequest, createKeyResponse } from "../../../contract/keys.ts";
+import { createKeyRequest, createKeyResponse } from "../../../contract/access/keys.ts";
 import { apiKeys } from "../../../db/schema/accounts.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { ApiError } from "../../../platform/errors.ts";

@@ -1,5 +1,5 @@
 import { and, count, eq, getTableColumns } from "drizzle-orm";
-import { keyList, keyListQuery } from "../../../contract/keys.ts";
+import { keyList, keyListQuery } from "../../../contract/access/keys.ts";
 import { onlyRow } from "../../../db/client.ts";
 import { keyset } from "../../../db/keyset.ts";
 import { apiKeys, users } from "../../../db/schema/accounts.ts";

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
+import { revokeKeyResponse } from "../../../contract/access/keys.ts";
 import { idParams } from "../../../contract/fields.ts";
-import { revokeKeyResponse } from "../../../contract/keys.ts";
 import { queryRows } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { notFound } from "../../../platform/errors.ts";

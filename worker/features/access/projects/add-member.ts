@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { addMemberRequest, type Member, member } from "../../../contract/projects.ts";
+import { addMemberRequest, type Member, member } from "../../../contract/access/projects.ts";
 import { transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { ApiError } from "../../../platform/errors.ts";

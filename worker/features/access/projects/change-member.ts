@@ -1,8 +1,8 @@
 import { sql } from "drizzle-orm";
+import { type Member, member, updateMemberRequest } from "../../../contract/access/projects.ts";
+import { userParams } from "../../../contract/access/users.ts";
 import { idParams, isUuid, ok } from "../../../contract/fields.ts";
-import { type Member, member, updateMemberRequest } from "../../../contract/projects.ts";
 import type { ProjectRole } from "../../../contract/scopes.ts";
-import { userParams } from "../../../contract/users.ts";
 import { transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { ApiError, notFound } from "../../../platform/errors.ts";

@@ -1,4 +1,4 @@
-import { project, projectRequest } from "../../../contract/projects.ts";
+import { project, projectRequest } from "../../../contract/access/projects.ts";
 import { projectMembers, projects } from "../../../db/schema/accounts.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { route } from "../../../platform/route.ts";

@@ -1,5 +1,5 @@
 import { and, count, eq, sql } from "drizzle-orm";
-import { memberList, memberListQuery } from "../../../contract/projects.ts";
+import { memberList, memberListQuery } from "../../../contract/access/projects.ts";
 import { onlyRow } from "../../../db/client.ts";
 import { keyset } from "../../../db/keyset.ts";
 import { projectMembers, users } from "../../../db/schema/accounts.ts";

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
+import { project, projectRequest } from "../../../contract/access/projects.ts";
 import { idParams } from "../../../contract/fields.ts";
-import { project, projectRequest } from "../../../contract/projects.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { route } from "../../../platform/route.ts";
 import { enterProject } from "../auth/authorize.ts";

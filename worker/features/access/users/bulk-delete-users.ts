@@ -1,6 +1,6 @@
-import { MAX_BULK_DELETE_USERS } from "../../../contract/account-values.ts";
+import { deleteUsersRequest, deleteUsersResponse } from "../../../contract/access/users.ts";
+import { MAX_BULK_DELETE_USERS } from "../../../contract/access/values.ts";
 import { MAX_BODY_BYTES } from "../../../contract/limits.ts";
-import { deleteUsersRequest, deleteUsersResponse } from "../../../contract/users.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { readJson } from "../../../platform/input.ts";

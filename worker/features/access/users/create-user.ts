@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
-import { type LoginResponse, sessionUser } from "../../../contract/auth.ts";
-import { createUserRequest } from "../../../contract/users.ts";
+import { type LoginResponse, sessionUser } from "../../../contract/access/auth.ts";
+import { createUserRequest } from "../../../contract/access/users.ts";
 import { transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { hashPassword } from "../../../platform/passwords.ts";

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
-import { USER_DELETE_REASONS as REASONS } from "../../../contract/account-values.ts";
-import type { DeleteUsersResponse } from "../../../contract/users.ts";
+import type { DeleteUsersResponse } from "../../../contract/access/users.ts";
+import { USER_DELETE_REASONS as REASONS } from "../../../contract/access/values.ts";
 import { jsonb, onlyRow, transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import type { Actor } from "../../../platform/actor.ts";

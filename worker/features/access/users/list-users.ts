@@ -1,6 +1,6 @@
 import { and, count, eq, ilike, sql } from "drizzle-orm";
-import type { UserSortKey } from "../../../contract/account-values.ts";
-import { userList, userListQuery } from "../../../contract/users.ts";
+import { userList, userListQuery } from "../../../contract/access/users.ts";
+import type { UserSortKey } from "../../../contract/access/values.ts";
 import { containing, onlyRow } from "../../../db/client.ts";
 import { keyset } from "../../../db/keyset.ts";
 import { users } from "../../../db/schema/accounts.ts";

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
+import { resetPasswordRequest, userParams } from "../../../contract/access/users.ts";
 import { ok } from "../../../contract/fields.ts";
-import { resetPasswordRequest, userParams } from "../../../contract/users.ts";
 import { onlyRow, transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { ApiError } from "../../../platform/errors.ts";

@@ -1,5 +1,5 @@
 import { eq, type SQL, sql } from "drizzle-orm";
-import { type UserChanges, updateUserRequest, user, userParams } from "../../../contract/users.ts";
+import { type UserChanges, updateUserRequest, user, userParams } from "../../../contract/access/users.ts";
 import { jsonb } from "../../../db/client.ts";
 import { users } from "../../../db/schema/accounts.ts";
 import { auditEntry } from "../../../engine/audit.ts";

@@ -1,5 +1,5 @@
 import { and, eq, getTableColumns, gte, isNull, lt, or, sql } from "drizzle-orm";
-import { auditList, auditQuery } from "../../../contract/audit.ts";
+import { auditList, auditQuery } from "../../../contract/activity/audit.ts";
 import { keyset } from "../../../db/keyset.ts";
 import { auditLog } from "../../../db/schema/operations.ts";
 import { route } from "../../../platform/route.ts";

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { deletePreview, idempotencyHeaders } from "../../../contract/deletion.ts";
+import { run, startRunRequest } from "../../../contract/activity/runs.ts";
+import { deletePreview, idempotencyHeaders } from "../../../contract/deletion/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../../contract/limits.ts";
-import { run, startRunRequest } from "../../../contract/runs.ts";
 import { endRun, findKind, loadRun } from "../../../engine/runs/advance.ts";
 import { onceForKey } from "../../../engine/runs/idempotency.ts";
 import { readRun, startedReply } from "../../../engine/runs/read.ts";

@@ -1,5 +1,5 @@
+import { run, runList, runListQuery } from "../../../contract/activity/runs.ts";
 import { idParams } from "../../../contract/fields.ts";
-import { run, runList, runListQuery } from "../../../contract/runs.ts";
 import { RUN_SCOPES, type Scope } from "../../../contract/scopes.ts";
 import { listRuns, readRun } from "../../../engine/runs/read.ts";
 import { route } from "../../../platform/route.ts";

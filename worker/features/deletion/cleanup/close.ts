@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import { partsOf } from "../../../contract/cleanup-values.ts";
+import { partsOf } from "../../../contract/deletion/cleanup-values.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
 import { enqueuePurge } from "../../../engine/purge/job.ts";
 import type { RunWork } from "../../../engine/runs/kind.ts";

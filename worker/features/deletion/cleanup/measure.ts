@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { Tally } from "../../../contract/cleanup.ts";
-import { type CleanupPart, type CleanupType, partsOf } from "../../../contract/cleanup-values.ts";
+import type { Tally } from "../../../contract/deletion/cleanup.ts";
+import { type CleanupPart, type CleanupType, partsOf } from "../../../contract/deletion/cleanup-values.ts";
 import { onlyRow, queryRows } from "../../../db/client.ts";
 import type { Services } from "../../../platform/services.ts";
 import { TELEMETRY_KINDS } from "../../sources/apps/kinds.ts";

@@ -1,4 +1,4 @@
-import type { CleanupType } from "../../../contract/cleanup-values.ts";
+import type { CleanupType } from "../../../contract/deletion/cleanup-values.ts";
 
 const NOUNS: Record<CleanupType, string> = {
   devices: "device(s)",

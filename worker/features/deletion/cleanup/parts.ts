@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { CleanupPart } from "../../../contract/cleanup-values.ts";
+import type { CleanupPart } from "../../../contract/deletion/cleanup-values.ts";
 import { TELEMETRY_KINDS } from "../../sources/apps/kinds.ts";
 import { notAwaitingExport, ofHeldDevice } from "../spared-history.ts";
 

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
-import type { CleanupPreview } from "../../../contract/cleanup.ts";
-import { type CleanupType, partsOf } from "../../../contract/cleanup-values.ts";
+import type { CleanupPreview } from "../../../contract/deletion/cleanup.ts";
+import { type CleanupType, partsOf } from "../../../contract/deletion/cleanup-values.ts";
 import { onlyRow, queryRows } from "../../../db/client.ts";
 import type { Services } from "../../../platform/services.ts";
 import { historyTables } from "../../sources/index.ts";

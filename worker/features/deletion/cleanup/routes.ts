@@ -5,9 +5,9 @@ import {
   cleanupRequest,
   cleanupResponse,
   INVALID_TYPE,
-} from "../../../contract/cleanup.ts";
-import { CLEANUP_TYPES, type CleanupType } from "../../../contract/cleanup-values.ts";
-import { idempotencyHeaders } from "../../../contract/deletion.ts";
+} from "../../../contract/deletion/cleanup.ts";
+import { CLEANUP_TYPES, type CleanupType } from "../../../contract/deletion/cleanup-values.ts";
+import { idempotencyHeaders } from "../../../contract/deletion/devices.ts";
 import { RUN_SCOPES } from "../../../contract/scopes.ts";
 import { loadRun } from "../../../engine/runs/advance.ts";
 import { onceForKey } from "../../../engine/runs/idempotency.ts";

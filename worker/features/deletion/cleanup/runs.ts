@@ -4,7 +4,7 @@ import {
   type CleanupPart,
   type CleanupType,
   partsOf,
-} from "../../../contract/cleanup-values.ts";
+} from "../../../contract/deletion/cleanup-values.ts";
 import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
 import { jsonb, queryRows } from "../../../db/client.ts";
 import type { RunKind, RunRow, RunWork } from "../../../engine/runs/kind.ts";

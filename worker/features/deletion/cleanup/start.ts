@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import { type CleanupType, partsOf } from "../../../contract/cleanup-values.ts";
+import { type CleanupType, partsOf } from "../../../contract/deletion/cleanup-values.ts";
 import { transact } from "../../../db/client.ts";
 import { hasSqlState } from "../../../db/errors.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";

@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import { type CleanupPart, type CleanupType, partsOf } from "../../../contract/cleanup-values.ts";
+import { type CleanupPart, type CleanupType, partsOf } from "../../../contract/deletion/cleanup-values.ts";
 import { MAX_LISTED_FAILURES } from "../../../contract/limits.ts";
 import { telemetryHistory } from "../../sources/apps/history.ts";
 import { burySessions } from "../../sources/apps/tombstones.ts";

@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
-import { type BulkDeleteRequest, deleteOptions } from "../../../contract/deletion.ts";
+import type { StartRunRequest } from "../../../contract/activity/runs.ts";
+import { type BulkDeleteRequest, deleteOptions } from "../../../contract/deletion/devices.ts";
 import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
-import type { StartRunRequest } from "../../../contract/runs.ts";
 import { onlyRow, queryRows, transact, uuidArray } from "../../../db/client.ts";
 import type { Idempotency } from "../../../engine/runs/idempotency.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";

@@ -4,7 +4,7 @@ import {
   deleteDevEuiQuery,
   deleteDevEuiResponse,
   devEuiParams,
-} from "../../../contract/lorawan.ts";
+} from "../../../contract/sources/lorawan/devices.ts";
 import { onlyRow, queryRows, uuidArray } from "../../../db/client.ts";
 import { devices } from "../../../db/schema/devices.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";

@@ -1,5 +1,5 @@
 import type { SQL } from "drizzle-orm";
-import type { RunFailure } from "../../../contract/runs.ts";
+import type { RunFailure } from "../../../contract/activity/runs.ts";
 import { onlyRow, transact, uuidArray } from "../../../db/client.ts";
 import type { Author } from "../../../engine/audit.ts";
 import { enqueuePurge } from "../../../engine/purge/job.ts";

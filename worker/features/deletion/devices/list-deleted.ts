@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
-import { deletedDeviceList } from "../../../contract/deletion.ts";
-import { pagedQuery } from "../../../contract/devices.ts";
+import { deletedDeviceList } from "../../../contract/deletion/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
+import { pagedQuery } from "../../../contract/fleet/devices.ts";
 import { RUN_SCOPES } from "../../../contract/scopes.ts";
 import { queryRows } from "../../../db/client.ts";
 import { decodeCursor, keyset } from "../../../db/keyset.ts";

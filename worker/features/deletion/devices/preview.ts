@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { RunFailure } from "../../../contract/runs.ts";
+import type { RunFailure } from "../../../contract/activity/runs.ts";
 import { onlyRow, transact } from "../../../db/client.ts";
 import type { PurgePlan } from "../../../engine/purge/plan.ts";
 import { useDeviceIndex } from "../../../engine/purge/statements.ts";

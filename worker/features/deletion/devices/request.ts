@@ -1,4 +1,8 @@
-import type { BulkDeleteRequest, BulkDeleteResponse, DeletePreview } from "../../../contract/deletion.ts";
+import type {
+  BulkDeleteRequest,
+  BulkDeleteResponse,
+  DeletePreview,
+} from "../../../contract/deletion/devices.ts";
 import { MAX_LISTED_FAILURES } from "../../../contract/limits.ts";
 import { uuidArray } from "../../../db/client.ts";
 import type { Idempotency } from "../../../engine/runs/idempotency.ts";

@@ -7,7 +7,7 @@ import {
   deleteDeviceQuery,
   deletePreview,
   idempotencyHeaders,
-} from "../../../contract/deletion.ts";
+} from "../../../contract/deletion/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../../contract/limits.ts";
 import { type Idempotency, onceForKey } from "../../../engine/runs/idempotency.ts";

@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
+import type { RunFailure } from "../../../contract/activity/runs.ts";
 import { MAX_BULK_DELETE_DEVICES, MAX_LISTED_FAILURES, SAMPLE_ALIASES } from "../../../contract/limits.ts";
-import type { RunFailure } from "../../../contract/runs.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
 import { createPurgeJob, type NewPurge } from "../../../engine/purge/job.ts";
 import { AUDITED_DEVICES, lastingAlias } from "../../fleet/lasting-names.ts";

@@ -1,5 +1,5 @@
 import { and, eq, sql } from "drizzle-orm";
-import { type DeviceExport, deviceExport } from "../../../contract/exports.ts";
+import { type DeviceExport, deviceExport } from "../../../contract/deletion/exports.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { RUN_SCOPES } from "../../../contract/scopes.ts";
 import { queryRows, transact } from "../../../db/client.ts";

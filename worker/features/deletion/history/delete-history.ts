@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { idempotencyHeaders } from "../../../contract/deletion.ts";
-import { deleteHistoryRequest, historyPreview } from "../../../contract/rules.ts";
-import { run } from "../../../contract/runs.ts";
+import { run } from "../../../contract/activity/runs.ts";
+import { idempotencyHeaders } from "../../../contract/deletion/devices.ts";
+import { deleteHistoryRequest, historyPreview } from "../../../contract/deletion/rules.ts";
 import { transact } from "../../../db/client.ts";
 import { onceForKey } from "../../../engine/runs/idempotency.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";

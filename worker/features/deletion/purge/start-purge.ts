@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
+import { run } from "../../../contract/activity/runs.ts";
 import { idParams } from "../../../contract/fields.ts";
-import { run } from "../../../contract/runs.ts";
 import { queryRows } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { enqueuePurge } from "../../../engine/purge/job.ts";

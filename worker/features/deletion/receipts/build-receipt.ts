@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { sql } from "drizzle-orm";
+import type { RunStatus } from "../../../contract/activity/runs.ts";
+import { RECEIPT_FORMAT, type Receipt } from "../../../contract/deletion/receipts.ts";
 import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
-import { RECEIPT_FORMAT, type Receipt } from "../../../contract/receipts.ts";
-import type { RunStatus } from "../../../contract/runs.ts";
 import { queryRows } from "../../../db/client.ts";
 import { toIso } from "../../../db/schema/columns.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";

@@ -1,5 +1,5 @@
+import { receipt, receiptKey } from "../../../contract/deletion/receipts.ts";
 import { idParams } from "../../../contract/fields.ts";
-import { receipt, receiptKey } from "../../../contract/receipts.ts";
 import { RUN_SCOPES } from "../../../contract/scopes.ts";
 import type { Feature } from "../../../engine/feature.ts";
 import { route } from "../../../platform/route.ts";

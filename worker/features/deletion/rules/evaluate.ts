@@ -1,5 +1,5 @@
 import { lte, type SQL, sql } from "drizzle-orm";
-import type { RuleReport } from "../../../contract/rules.ts";
+import type { RuleReport } from "../../../contract/deletion/rules.ts";
 import { jsonb, transact } from "../../../db/client.ts";
 import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
 import { cleanupRules, type RuleRow } from "../../../db/schema/rules.ts";

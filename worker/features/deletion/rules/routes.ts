@@ -1,5 +1,4 @@
 import { and, eq, sql } from "drizzle-orm";
-import { idParams, ok } from "../../../contract/fields.ts";
 import {
   approveRuleRequest,
   changeRuleRequest,
@@ -7,7 +6,8 @@ import {
   type Rule,
   rule,
   ruleList,
-} from "../../../contract/rules.ts";
+} from "../../../contract/deletion/rules.ts";
+import { idParams, ok } from "../../../contract/fields.ts";
 import { RUN_SCOPES } from "../../../contract/scopes.ts";
 import { queryRows, transact } from "../../../db/client.ts";
 import { cleanupRules, type RuleRow } from "../../../db/schema/rules.ts";

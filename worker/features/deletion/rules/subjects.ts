@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
-import { deviceFilter } from "../../../contract/devices.ts";
+import type { RuleReport } from "../../../contract/deletion/rules.ts";
+import { deviceFilter } from "../../../contract/fleet/devices.ts";
 import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
-import type { RuleReport } from "../../../contract/rules.ts";
 import { onlyRow, queryRows } from "../../../db/client.ts";
 import { devices, lastStatus } from "../../../db/schema/devices.ts";
 import type { RuleRow } from "../../../db/schema/rules.ts";

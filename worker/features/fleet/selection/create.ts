@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
-import { type Selection, selection, selectionRequest } from "../../../contract/deletion.ts";
-import { maskDevEuis } from "../../../contract/dev-eui.ts";
+import { maskDevEuis } from "../../../contract/fleet/dev-eui.ts";
+import { type Selection, selection, selectionRequest } from "../../../contract/fleet/selections.ts";
 import {
   MAX_BULK_DELETE_DEVICES,
   MAX_PAGE_ROWS,

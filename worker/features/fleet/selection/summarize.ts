@@ -1,5 +1,5 @@
-import { selectionSummary, selectionSummaryRequest } from "../../../contract/deletion.ts";
 import { idParams } from "../../../contract/fields.ts";
+import { selectionSummary, selectionSummaryRequest } from "../../../contract/fleet/selections.ts";
 import { MAX_ID_LIST_BODY_BYTES, SAMPLE_ALIASES } from "../../../contract/limits.ts";
 import { route } from "../../../platform/route.ts";
 import { openSelection } from "./open.ts";

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import { idParams } from "../../../contract/fields.ts";
-import { issuedToken } from "../../../contract/inventory.ts";
+import { issuedToken } from "../../../contract/inventory/inventory.ts";
 import { queryRows } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { ApiError, notFound } from "../../../platform/errors.ts";

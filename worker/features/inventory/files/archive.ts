@@ -1,5 +1,5 @@
 import { type Unzipped, unzipSync } from "fflate";
-import { MAX_UNPACKED_BYTES } from "../../../contract/inventory-values.ts";
+import { MAX_UNPACKED_BYTES } from "../../../contract/inventory/values.ts";
 import { ApiError, formatCount } from "../../../platform/errors.ts";
 import { invalidFile } from "./grid.ts";
 

@@ -1,5 +1,5 @@
 import { CsvError, parse } from "csv-parse/sync";
-import { MAX_LIST_ENTRIES } from "../../../contract/inventory-values.ts";
+import { MAX_LIST_ENTRIES } from "../../../contract/inventory/values.ts";
 import { ApiError, formatCount } from "../../../platform/errors.ts";
 import { tidy } from "./cells.ts";
 import { type Grid, invalidFile } from "./grid.ts";

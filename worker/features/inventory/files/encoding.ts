@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import type { FileEncoding } from "../../../contract/inventory-values.ts";
+import type { FileEncoding } from "../../../contract/inventory/values.ts";
 import { invalidFile } from "./grid.ts";
 
 const SNIFFED_BYTES = 1024;

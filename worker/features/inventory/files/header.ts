@@ -1,4 +1,4 @@
-import type { FileField } from "../../../contract/inventory-values.ts";
+import type { FileField } from "../../../contract/inventory/values.ts";
 import { quoted } from "./cells.ts";
 import { invalidFile, type Row } from "./grid.ts";
 

@@ -1,4 +1,4 @@
-import type { FileReading } from "../../../contract/inventory.ts";
+import type { FileReading } from "../../../contract/inventory/inventory.ts";
 import { unpack } from "./archive.ts";
 import { isDamaged, quoted } from "./cells.ts";
 import { DELIMITERS, delimitedGrid, WHOLE_LINES } from "./delimited.ts";

@@ -1,5 +1,5 @@
-import type { FileReading } from "../../../contract/inventory.ts";
-import { type FileField, MAX_FILE_CELLS } from "../../../contract/inventory-values.ts";
+import type { FileReading } from "../../../contract/inventory/inventory.ts";
+import { type FileField, MAX_FILE_CELLS } from "../../../contract/inventory/values.ts";
 import { ApiError, formatCount } from "../../../platform/errors.ts";
 import { shown } from "./cells.ts";
 import { type Grid, invalidFile, type Row } from "./grid.ts";

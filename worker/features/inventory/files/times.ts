@@ -1,4 +1,4 @@
-import type { DateOrder } from "../../../contract/inventory-values.ts";
+import type { DateOrder } from "../../../contract/inventory/values.ts";
 
 const MAX_TIME_CHARS = 64;
 const DAY_MS = 86_400_000;

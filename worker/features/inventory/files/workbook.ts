@@ -1,6 +1,6 @@
 import { type Unzipped, zipSync } from "fflate";
 import readXlsxFile from "read-excel-file/universal";
-import { MAX_FILE_CELLS } from "../../../contract/inventory-values.ts";
+import { MAX_FILE_CELLS } from "../../../contract/inventory/values.ts";
 import { ApiError, formatCount } from "../../../platform/errors.ts";
 import { tidy } from "./cells.ts";
 import { firstRows, type Grid, invalidFile } from "./grid.ts";

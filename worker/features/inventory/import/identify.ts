@@ -1,5 +1,5 @@
-import type { DeviceKind } from "../../../contract/device-values.ts";
-import type { ImportedField } from "../../../contract/inventory-values.ts";
+import type { DeviceKind } from "../../../contract/fleet/values.ts";
+import type { ImportedField } from "../../../contract/inventory/values.ts";
 import { isPlaceholder, quoted, tidy } from "../files/cells.ts";
 import type { Finder } from "../lookup.ts";
 import { type Fault, fault, type ImportRow } from "./read-rows.ts";

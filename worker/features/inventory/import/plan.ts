@@ -1,5 +1,5 @@
-import type { RowError } from "../../../contract/inventory.ts";
-import { IMPORTED_FIELDS } from "../../../contract/inventory-values.ts";
+import type { RowError } from "../../../contract/inventory/inventory.ts";
+import { IMPORTED_FIELDS } from "../../../contract/inventory/values.ts";
 import { quoted, tidy } from "../files/cells.ts";
 import type { Finder } from "../lookup.ts";
 import { identify, type Known, refuseChange, refuseNew } from "./identify.ts";

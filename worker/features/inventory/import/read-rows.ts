@@ -1,14 +1,14 @@
-import { DEV_EUI_FORM, normalizeDevEui } from "../../../contract/dev-eui.ts";
-import { DEVICE_KINDS, type DeviceKind } from "../../../contract/device-values.ts";
 import { isUuid } from "../../../contract/fields.ts";
-import type { RowError } from "../../../contract/inventory.ts";
+import { DEV_EUI_FORM, normalizeDevEui } from "../../../contract/fleet/dev-eui.ts";
+import { DEVICE_KINDS, type DeviceKind } from "../../../contract/fleet/values.ts";
+import type { RowError } from "../../../contract/inventory/inventory.ts";
 import {
   type DateOrder,
   IMPORTED_FIELDS,
   type ImportedField,
   MAX_IMPORT_ROWS,
   type RowFault,
-} from "../../../contract/inventory-values.ts";
+} from "../../../contract/inventory/values.ts";
 import { MAX_NAME_CHARS } from "../../../contract/limits.ts";
 import { isDamaged, isPlaceholder, isReformatted, quoted, unguard } from "../files/cells.ts";
 import { invalidFile } from "../files/grid.ts";

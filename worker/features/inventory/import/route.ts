@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import { type ImportResult, importQuery, importResult } from "../../../contract/inventory.ts";
-import { IMPORTED_FIELDS, MAX_FILE_BYTES, PREVIEW_ROWS } from "../../../contract/inventory-values.ts";
+import { type ImportResult, importQuery, importResult } from "../../../contract/inventory/inventory.ts";
+import { IMPORTED_FIELDS, MAX_FILE_BYTES, PREVIEW_ROWS } from "../../../contract/inventory/values.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import { openFile } from "../files/open.ts";

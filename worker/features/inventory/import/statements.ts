@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import { IMPORTED_FIELDS, MAX_IMPORT_ROWS } from "../../../contract/inventory-values.ts";
+import { IMPORTED_FIELDS, MAX_IMPORT_ROWS } from "../../../contract/inventory/values.ts";
 import { SAMPLE_ALIASES } from "../../../contract/limits.ts";
 import { jsonb, queryRows, textArray, transact, uuidArray } from "../../../db/client.ts";
 import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";

@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { MAX_LIST_ENTRIES } from "../../../contract/inventory-values.ts";
+import { MAX_LIST_ENTRIES } from "../../../contract/inventory/values.ts";
 import { queryRows } from "../../../db/client.ts";
 import type { Database } from "../../../platform/services.ts";
 import { isDamaged } from "../files/cells.ts";

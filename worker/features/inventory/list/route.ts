@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
-import { fileQuery, type ListSelection, listSelection } from "../../../contract/inventory.ts";
-import { MAX_FILE_BYTES, PREVIEW_ROWS } from "../../../contract/inventory-values.ts";
+import { fileQuery, type ListSelection, listSelection } from "../../../contract/inventory/inventory.ts";
+import { MAX_FILE_BYTES, PREVIEW_ROWS } from "../../../contract/inventory/values.ts";
 import { uuidArray } from "../../../db/client.ts";
 import { devices } from "../../../db/schema/devices.ts";
 import { formatCount } from "../../../platform/errors.ts";

@@ -1,6 +1,11 @@
 import { sql } from "drizzle-orm";
-import { type BackupSet, backupSet, backupSetList, backupSetListQuery } from "../../../contract/backups.ts";
 import { idParams } from "../../../contract/fields.ts";
+import {
+  type BackupSet,
+  backupSet,
+  backupSetList,
+  backupSetListQuery,
+} from "../../../contract/policies/backups.ts";
 import { queryRows, uuidArray } from "../../../db/client.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";

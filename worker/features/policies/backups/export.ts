@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { z } from "zod";
-import { exportParams } from "../../../contract/backups.ts";
+import { exportParams } from "../../../contract/policies/backups.ts";
 import type { ItemAction } from "../../../engine/runs/items/action.ts";
 import { lockPolicies } from "../collection.ts";
 import { refreshFromIntune } from "../intune/refresh.ts";

@@ -1,4 +1,7 @@
 import { sql } from "drizzle-orm";
+import { run } from "../../../contract/activity/runs.ts";
+import { idempotencyHeaders } from "../../../contract/deletion/devices.ts";
+import { idParams } from "../../../contract/fields.ts";
 import {
   type BackupSet,
   backupSet,
@@ -11,10 +14,7 @@ import {
   restoreRun,
   restoreRunList,
   restoreRunListQuery,
-} from "../../../contract/backups.ts";
-import { idempotencyHeaders } from "../../../contract/deletion.ts";
-import { idParams } from "../../../contract/fields.ts";
-import { run } from "../../../contract/runs.ts";
+} from "../../../contract/policies/backups.ts";
 import { queryRows } from "../../../db/client.ts";
 import { onceForKey } from "../../../engine/runs/idempotency.ts";
 import { startItemRun } from "../../../engine/runs/items/start.ts";

@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import type { BackupSetFilter, RestoreRunFilter } from "../../../contract/backups.ts";
+import type { BackupSetFilter, RestoreRunFilter } from "../../../contract/policies/backups.ts";
 import { type Collection, ifSet, lockPolicies, mentions } from "../collection.ts";
 
 export const backupSetRows: Collection<BackupSetFilter> = {

@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import { sql } from "drizzle-orm";
 import { CompactEncrypt, compactDecrypt } from "jose";
-import type { IntuneCredentials } from "../../../contract/intune.ts";
+import type { IntuneCredentials } from "../../../contract/policies/intune.ts";
 import { queryRows, seconds } from "../../../db/client.ts";
 import type { Services } from "../../../platform/services.ts";
 import type { Settings } from "../../../platform/settings.ts";

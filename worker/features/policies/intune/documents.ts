@@ -1,7 +1,7 @@
 import { toStorable } from "../../../contract/fields.ts";
 import { isStorableJson } from "../../../contract/lenient.ts";
 import { MAX_NAME_CHARS } from "../../../contract/limits.ts";
-import { storableSettings } from "../../../contract/policies.ts";
+import { storableSettings } from "../../../contract/policies/policies.ts";
 import type { WantedVersion } from "../write-versions.ts";
 import type { GraphClient, GraphObject } from "./graph-client.ts";
 import { GraphFailure } from "./graph-errors.ts";

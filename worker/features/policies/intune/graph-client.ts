@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { IntuneCredentials } from "../../../contract/intune.ts";
+import type { IntuneCredentials } from "../../../contract/policies/intune.ts";
 import { sha256 } from "../../../platform/secrets.ts";
 import type { Settings } from "../../../platform/settings.ts";
 import { GraphFailure, Throttled, throttledBy } from "./graph-errors.ts";

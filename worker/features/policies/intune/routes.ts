@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
-import { type IntuneStatus, intuneCredentials, intuneStatus } from "../../../contract/intune.ts";
-import { run } from "../../../contract/runs.ts";
+import { run } from "../../../contract/activity/runs.ts";
+import { type IntuneStatus, intuneCredentials, intuneStatus } from "../../../contract/policies/intune.ts";
 import { queryRows, transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { readRun, startedReply } from "../../../engine/runs/read.ts";

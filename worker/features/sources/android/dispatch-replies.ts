@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
-import { ackRequest, actionResultRequest } from "../../../contract/agent.ts";
 import { idParams, isUuid, ok } from "../../../contract/fields.ts";
+import { ackRequest, actionResultRequest } from "../../../contract/sources/android/agent.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import { asDevice } from "./as-device.ts";

@@ -1,6 +1,6 @@
 import { and, eq, getTableColumns, sql } from "drizzle-orm";
-import { dispatch, dispatchList, dispatchRequest, pagedQuery } from "../../../contract/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
+import { dispatch, dispatchList, dispatchRequest, pagedQuery } from "../../../contract/fleet/devices.ts";
 import { MAX_PENDING_DISPATCHES } from "../../../contract/limits.ts";
 import { jsonb } from "../../../db/client.ts";
 import { keyset } from "../../../db/keyset.ts";

@@ -1,7 +1,7 @@
 import { and, eq, getTableColumns, sql } from "drizzle-orm";
-import { downloadReport } from "../../../contract/agent.ts";
-import { downloadList, pagedQuery } from "../../../contract/devices.ts";
 import { idParams, ok } from "../../../contract/fields.ts";
+import { downloadList, pagedQuery } from "../../../contract/fleet/devices.ts";
+import { downloadReport } from "../../../contract/sources/android/agent.ts";
 import { keyset } from "../../../db/keyset.ts";
 import { downloads } from "../../../db/schema/devices.ts";
 import { route } from "../../../platform/route.ts";

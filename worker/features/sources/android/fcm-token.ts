@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
-import { fcmTokenRequest } from "../../../contract/agent.ts";
 import { ok } from "../../../contract/fields.ts";
+import { fcmTokenRequest } from "../../../contract/sources/android/agent.ts";
 import { route } from "../../../platform/route.ts";
 import { asDevice } from "./as-device.ts";
 

@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
-import type { HistoryRange } from "../../../contract/device-values.ts";
-import { type DeviceHistory, deviceHistory, historyQuery } from "../../../contract/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
+import { type DeviceHistory, deviceHistory, historyQuery } from "../../../contract/fleet/devices.ts";
+import type { HistoryRange } from "../../../contract/fleet/values.ts";
 import { queryRows, seconds } from "../../../db/client.ts";
 import { toIso } from "../../../db/schema/columns.ts";
 import { route } from "../../../platform/route.ts";

@@ -4,7 +4,7 @@ import {
   type HeartbeatResponse,
   heartbeatRequest,
   heartbeatResponse,
-} from "../../../contract/agent.ts";
+} from "../../../contract/sources/android/agent.ts";
 import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
 import { createPartitionsAhead } from "../../../db/partitions.ts";
 import { route } from "../../../platform/route.ts";

@@ -1,5 +1,5 @@
-import type { HeartbeatRequest } from "../../../contract/agent.ts";
-import type { Network, UnityState } from "../../../contract/device-values.ts";
+import type { Network, UnityState } from "../../../contract/fleet/values.ts";
+import type { HeartbeatRequest } from "../../../contract/sources/android/agent.ts";
 
 const RUNNING_WITHIN_SECONDS = 600;
 

@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { registerRequest, registerResponse } from "../../../contract/agent.ts";
+import { registerRequest, registerResponse } from "../../../contract/sources/android/agent.ts";
 import { queryRows } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { ApiError } from "../../../platform/errors.ts";

@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { idParams } from "../../../contract/fields.ts";
-import { type AppDevice, appDevice, appDeviceChange } from "../../../contract/telemetry.ts";
+import { type AppDevice, appDevice, appDeviceChange } from "../../../contract/sources/apps/telemetry.ts";
 import { queryRows } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";

@@ -1,4 +1,4 @@
-import type { TelemetryKind } from "../../../contract/telemetry-values.ts";
+import type { TelemetryKind } from "../../../contract/sources/apps/values.ts";
 
 export interface TelemetryTable {
   /** It has `id`, `project_id` and a nullable `device_id`. */

@@ -1,5 +1,5 @@
 import { and, eq, type SQL, sql } from "drizzle-orm";
-import { DEV_EUI_FORM, normalizeDevEui } from "../../../contract/dev-eui.ts";
+import { DEV_EUI_FORM, normalizeDevEui } from "../../../contract/fleet/dev-eui.ts";
 import { devices, lastStatus } from "../../../db/schema/devices.ts";
 import { ApiError } from "../../../platform/errors.ts";
 

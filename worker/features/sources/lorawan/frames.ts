@@ -1,7 +1,12 @@
 import { and, eq, gte, sql } from "drizzle-orm";
-import { historyQuery } from "../../../contract/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
-import { type Frame, frameList, frameListQuery, signalHistory } from "../../../contract/lorawan.ts";
+import { historyQuery } from "../../../contract/fleet/devices.ts";
+import {
+  type Frame,
+  frameList,
+  frameListQuery,
+  signalHistory,
+} from "../../../contract/sources/lorawan/devices.ts";
 import { seconds } from "../../../db/client.ts";
 import { keyset } from "../../../db/keyset.ts";
 import { frames } from "../../../db/schema/lorawan.ts";

@@ -7,7 +7,7 @@ import {
   lorawanDevice,
   lorawanDeviceList,
   lorawanListQuery,
-} from "../../../contract/lorawan.ts";
+} from "../../../contract/sources/lorawan/devices.ts";
 import { queryRows } from "../../../db/client.ts";
 import { keyset } from "../../../db/keyset.ts";
 import { devices, lastStatus } from "../../../db/schema/devices.ts";

@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { lorawanDevice, registerDevEuiRequest } from "../../../contract/lorawan.ts";
+import { lorawanDevice, registerDevEuiRequest } from "../../../contract/sources/lorawan/devices.ts";
 import { transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { ApiError } from "../../../platform/errors.ts";

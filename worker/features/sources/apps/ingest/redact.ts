@@ -1,6 +1,6 @@
 import { toStorableJson } from "../../../../contract/lenient.ts";
 import { MAX_NAME_CHARS } from "../../../../contract/limits.ts";
-import { MAX_TRACE_HEADERS, MAX_URL_CHARS } from "../../../../contract/telemetry-values.ts";
+import { MAX_TRACE_HEADERS, MAX_URL_CHARS } from "../../../../contract/sources/apps/values.ts";
 
 const REDACTED = "[redacted]";
 const SECRET_NAME =

@@ -1,5 +1,9 @@
 import { sql } from "drizzle-orm";
-import { type AppRegistration, appRegistered, appRegistration } from "../../../../contract/app-sdk.ts";
+import {
+  type AppRegistration,
+  appRegistered,
+  appRegistration,
+} from "../../../../contract/sources/apps/sdk.ts";
 import { jsonb, queryRows } from "../../../../db/client.ts";
 import { ApiError } from "../../../../platform/errors.ts";
 import { route } from "../../../../platform/route.ts";

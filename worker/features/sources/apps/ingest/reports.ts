@@ -6,8 +6,8 @@ import {
   logsStored,
   traceReport,
   traceStored,
-} from "../../../../contract/app-sdk.ts";
-import { MAX_REPORT_BYTES } from "../../../../contract/telemetry-values.ts";
+} from "../../../../contract/sources/apps/sdk.ts";
+import { MAX_REPORT_BYTES } from "../../../../contract/sources/apps/values.ts";
 import { jsonb } from "../../../../db/client.ts";
 import type { appCrashes, appLogs, appTraces } from "../../../../db/schema/telemetry.ts";
 import { route } from "../../../../platform/route.ts";

@@ -6,8 +6,8 @@ import {
   sessionStarted,
   sessionUpdate,
   sessionUpdated,
-} from "../../../../contract/app-sdk.ts";
-import { MAX_REPORT_BYTES, MAX_SESSION_SCREENS } from "../../../../contract/telemetry-values.ts";
+} from "../../../../contract/sources/apps/sdk.ts";
+import { MAX_REPORT_BYTES, MAX_SESSION_SCREENS } from "../../../../contract/sources/apps/values.ts";
 import { jsonb, textArray } from "../../../../db/client.ts";
 import { ApiError } from "../../../../platform/errors.ts";
 import { route } from "../../../../platform/route.ts";

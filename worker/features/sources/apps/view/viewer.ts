@@ -2,8 +2,8 @@ import { and, count, eq, gte, ilike, lt, or, type SQL, type SQLWrapper, sql } fr
 import type { PgColumn, PgTable } from "drizzle-orm/pg-core";
 import type { z } from "zod";
 import { idParams } from "../../../../contract/fields.ts";
-import type { TelemetryQuery } from "../../../../contract/telemetry.ts";
-import { PREVIEW_CHARS, type TelemetryKind } from "../../../../contract/telemetry-values.ts";
+import type { TelemetryQuery } from "../../../../contract/sources/apps/telemetry.ts";
+import { PREVIEW_CHARS, type TelemetryKind } from "../../../../contract/sources/apps/values.ts";
 import { containing } from "../../../../db/client.ts";
 import { keyset } from "../../../../db/keyset.ts";
 import { devices } from "../../../../db/schema/devices.ts";

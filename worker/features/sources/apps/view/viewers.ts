@@ -12,7 +12,7 @@ import {
   traceDetail,
   traceList,
   traceQuery,
-} from "../../../../contract/telemetry.ts";
+} from "../../../../contract/sources/apps/telemetry.ts";
 import {
   appCrashes as crashes,
   appLogs as logs,

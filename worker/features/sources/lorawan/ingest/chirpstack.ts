@@ -1,6 +1,6 @@
-import type { FrameFields } from "../../../../contract/lorawan.ts";
-import type { ChirpstackEvent } from "../../../../contract/lorawan-ingest.ts";
-import type { FrameType } from "../../../../contract/lorawan-values.ts";
+import type { FrameFields } from "../../../../contract/sources/lorawan/devices.ts";
+import type { ChirpstackEvent } from "../../../../contract/sources/lorawan/ingest.ts";
+import type { FrameType } from "../../../../contract/sources/lorawan/values.ts";
 import { type DeviceEvent, payloadOf, receptionsOf } from "./event.ts";
 
 function uplink(event: ChirpstackEvent): FrameFields {

@@ -1,5 +1,5 @@
-import type { FrameFields, Reception } from "../../../../contract/lorawan.ts";
-import { type FrameType, MAX_FRAME_GATEWAYS } from "../../../../contract/lorawan-values.ts";
+import type { FrameFields, Reception } from "../../../../contract/sources/lorawan/devices.ts";
+import { type FrameType, MAX_FRAME_GATEWAYS } from "../../../../contract/sources/lorawan/values.ts";
 
 /** An event in our own terms, whichever network server sent it. */
 export interface DeviceEvent {

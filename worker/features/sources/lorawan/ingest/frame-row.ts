@@ -1,6 +1,6 @@
 import { instant } from "../../../../contract/fields.ts";
 import { toStorableJson } from "../../../../contract/lenient.ts";
-import { MAX_DECODED_PAYLOAD_BYTES } from "../../../../contract/lorawan-values.ts";
+import { MAX_DECODED_PAYLOAD_BYTES } from "../../../../contract/sources/lorawan/values.ts";
 import { ApiError, formatCount } from "../../../../platform/errors.ts";
 import { sha256 } from "../../../../platform/secrets.ts";
 import { type DeviceEvent, strongestFirst } from "./event.ts";

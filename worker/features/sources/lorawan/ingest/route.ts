@@ -5,8 +5,8 @@ import {
   ingestRequest,
   ingestResponse,
   type ThingsStackEvent,
-} from "../../../../contract/lorawan-ingest.ts";
-import { MAX_LORAWAN_EVENT_BYTES } from "../../../../contract/lorawan-values.ts";
+} from "../../../../contract/sources/lorawan/ingest.ts";
+import { MAX_LORAWAN_EVENT_BYTES } from "../../../../contract/sources/lorawan/values.ts";
 import { ApiError } from "../../../../platform/errors.ts";
 import { Reply, route } from "../../../../platform/route.ts";
 import { readDevEui } from "../find.ts";

@@ -1,5 +1,5 @@
-import type { FrameFields } from "../../../../contract/lorawan.ts";
-import type { ThingsStackEvent } from "../../../../contract/lorawan-ingest.ts";
+import type { FrameFields } from "../../../../contract/sources/lorawan/devices.ts";
+import type { ThingsStackEvent } from "../../../../contract/sources/lorawan/ingest.ts";
 import { type DeviceEvent, payloadOf, receptionsOf } from "./event.ts";
 
 type Uplink = NonNullable<ThingsStackEvent["uplink_message"]>;

@@ -1,7 +1,11 @@
-import { normalizeDevEui } from "../../../../contract/dev-eui.ts";
 import { instant } from "../../../../contract/fields.ts";
-import { frame } from "../../../../contract/lorawan.ts";
-import { FRAME_TYPES, type FrameType, MAX_QUERY_FIELDS } from "../../../../contract/lorawan-values.ts";
+import { normalizeDevEui } from "../../../../contract/fleet/dev-eui.ts";
+import { frame } from "../../../../contract/sources/lorawan/devices.ts";
+import {
+  FRAME_TYPES,
+  type FrameType,
+  MAX_QUERY_FIELDS,
+} from "../../../../contract/sources/lorawan/values.ts";
 import { durationMs } from "./duration.ts";
 import { TokenReader, unexpected } from "./tokens.ts";
 

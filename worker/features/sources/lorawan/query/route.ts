@@ -1,6 +1,11 @@
 import { and, eq, gte, lte, sql } from "drizzle-orm";
-import { type Frame, type QueryResponse, queryRequest, queryResponse } from "../../../../contract/lorawan.ts";
-import { MAX_QUERY_FRAMES, MAX_QUERY_RESULT_BYTES } from "../../../../contract/lorawan-values.ts";
+import {
+  type Frame,
+  type QueryResponse,
+  queryRequest,
+  queryResponse,
+} from "../../../../contract/sources/lorawan/devices.ts";
+import { MAX_QUERY_FRAMES, MAX_QUERY_RESULT_BYTES } from "../../../../contract/sources/lorawan/values.ts";
 import { seconds } from "../../../../db/client.ts";
 import { devices } from "../../../../db/schema/devices.ts";
 import { frames } from "../../../../db/schema/lorawan.ts";

@@ -1,0 +1,28 @@
+import { z } from "zod";
+import { instant, integer, nextCursor, pageQuery, text, timestamp, unsettable } from "../fields.ts";
+import { MAX_NAME_CHARS } from "../limits.ts";
+
+export const auditQuery = z.strictObject({
+  ...pageQuery,
+  id: unsettable(integer(1, Number.MAX_SAFE_INTEGER)),
+  request_id: unsettable(text(MAX_NAME_CHARS).trim()),
+  event: unsettable(text(MAX_NAME_CHARS).trim()),
+  admin_id: unsettable(integer(1, 2 ** 31 - 1)),
+  actor: unsettable(text(MAX_NAME_CHARS).trim()).describe("A username, in any case"),
+  from: unsettable(instant),
+  to: unsettable(instant).describe("Exclusive"),
+});
+
+export const auditEntry = z.object({
+  id: z.int(),
+  event: z.string(),
+  admin_id: z.int().nullable(),
+  actor_name: z.string(),
+  request_id: z.string(),
+  created_at: timestamp,
+  details: z.record(z.string(), z.unknown()),
+});
+export type AuditEntry = z.output<typeof auditEntry>;
+
+export const auditList = z.object({ entries: z.array(auditEntry), next_cursor: nextCursor });
+export type AuditList = z.output<typeof auditList>;

@@ -1,0 +1,30 @@
+export type DeletionAuditEvent =
+  | "device.hard_delete.request"
+  | "device.hard_delete.completed"
+  | "device.export.completed"
+  | "device.export.discarded"
+  | "device.export.downloaded"
+  | "device.export.failed"
+  | "device.export.retried"
+  | "device.purge.requested"
+  | "device.purge.completed"
+  | "device.purge.failed"
+  | "cleanup.requested"
+  | "cleanup.completed"
+  | "cleanup.history.request"
+  | "cleanup.history.completed"
+  | "cleanup.rule.created"
+  | "cleanup.rule.changed"
+  | "cleanup.rule.deleted"
+  | "cleanup.rule.stopped"
+  | "cleanup.rule.approved";
+
+export type DeletionLogEvent =
+  | "device.export.erased"
+  | "device.export.progress"
+  | "device.purge.enqueued"
+  | "device.purge.progress"
+  | "lorawan.delete.request"
+  | "lorawan.delete.completed"
+  | "cleanup.rule.evaluated"
+  | "cleanup.rule.failed";

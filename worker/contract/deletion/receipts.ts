@@ -1,0 +1,36 @@
+import { z } from "zod";
+import { runStatus } from "../activity/runs.ts";
+import { timestamp } from "../fields.ts";
+
+export const RECEIPT_FORMAT = "fleetsweep-receipt/1";
+
+export const receipt = z.object({
+  format: z.literal(RECEIPT_FORMAT),
+  operation_id: z.uuid(),
+  request_id: z.string(),
+  project: z.object({ id: z.uuid(), name: z.string() }),
+  requested_by: z.object({ user_id: z.int().nullable(), name: z.string() }),
+  requested_at: timestamp,
+  deleted_at: timestamp,
+  verified_at: timestamp.describe("When a separate check found zero rows"),
+  status: runStatus.describe("Of the delete. One that was cancelled or failed covers the devices it reached"),
+  deleted: z.int(),
+  skipped: z.int(),
+  devices: z
+    .array(z.object({ id: z.uuid(), alias: z.string() }))
+    .nullable()
+    .describe("Null above 10,000 devices; devices_sha256 then vouches for the separate list"),
+  devices_sha256: z.string().describe("Of the file at /receipt/devices"),
+  rows_deleted: z.record(z.string(), z.int()),
+  not_covered: z.array(z.string()),
+  key_id: z.string(),
+  signature: z.string().describe("Ed25519 over the other fields as RFC 8785 JSON, in base64"),
+});
+export type Receipt = z.output<typeof receipt>;
+
+export const receiptKey = z.object({
+  algorithm: z.literal("Ed25519"),
+  key_id: z.string(),
+  public_key: z.string().describe("PEM"),
+});
+export type ReceiptKey = z.output<typeof receiptKey>;

@@ -1,1 +1,0 @@
-export type InventoryAuditEvent = "device.imported" | "device.token.issued";

@@ -1,4 +1,0 @@
-export type LorawanAuditEvent = "lorawan.device.registered";
-
-export type LorawanLogEvent =
-  "lorawan.device.discovered" | "lorawan.delete.request" | "lorawan.delete.completed";

@@ -1,0 +1,131 @@
+import { z } from "zod";
+import { instant, integer, name, nextCursor, pageQuery, text, timestamp, unsettable } from "../fields.ts";
+import { jsonObject } from "../lenient.ts";
+import { MAX_NAME_CHARS } from "../limits.ts";
+import {
+  DEVICE_KINDS,
+  DEVICE_SORT_KEYS,
+  DEVICE_STATUSES,
+  DISPATCH_STATUSES,
+  HISTORY_RANGES,
+  HOLD_STATES,
+  NETWORKS,
+  UNITY_STATES,
+} from "./values.ts";
+
+/** The one filter behind the list, its count and selections. */
+export const deviceFilter = z.strictObject({
+  query: unsettable(text(MAX_NAME_CHARS).trim()).describe("Part of an alias, id, hardware id or DevEUI"),
+  status: unsettable(z.enum(DEVICE_STATUSES)),
+  network: unsettable(z.enum(NETWORKS)),
+  unity: unsettable(z.enum(UNITY_STATES)),
+  last_seen_before: unsettable(instant).describe(
+    "A device that has never been seen counts from its enrolment",
+  ),
+  battery_below: unsettable(integer(0, 100)),
+  agent_version: unsettable(text(MAX_NAME_CHARS).trim()),
+  kind: unsettable(z.enum(DEVICE_KINDS)),
+  application: unsettable(text(MAX_NAME_CHARS).trim()).describe("A LoRaWAN application id"),
+  hold: unsettable(z.enum(HOLD_STATES)),
+});
+export type DeviceFilter = z.output<typeof deviceFilter>;
+
+export const deviceListQuery = deviceFilter.extend({
+  ...pageQuery,
+  sort: unsettable(z.enum(DEVICE_SORT_KEYS.flatMap((key) => [key, `-${key}` as const]))).describe(
+    "A leading minus reverses the order. The default is alias",
+  ),
+  count: unsettable(z.enum(["true", "false"])).describe("false leaves total_count null, for faster paging"),
+});
+
+export const device = z.object({
+  id: z.uuid(),
+  kind: z.enum(DEVICE_KINDS),
+  alias: z.string(),
+  hardware_id: z.string().nullable(),
+  dev_eui: z.string().nullable(),
+  application_id: z.string().nullable(),
+  status: z.enum(DEVICE_STATUSES),
+  last_seen_at: timestamp.nullable(),
+  battery_pct: z.int().nullable(),
+  charging: z.boolean().nullable(),
+  network: z.enum(NETWORKS).nullable(),
+  unity: z.enum(UNITY_STATES).nullable(),
+  agent_version: z.string().nullable(),
+  model: z.string().nullable(),
+  manufacturer: z.string().nullable(),
+  os_version: z.string().nullable(),
+  hold_reason: z.string().nullable().describe("While it is set, every delete skips the device"),
+  held_by: z.string().nullable(),
+  held_at: timestamp.nullable(),
+  created_at: timestamp,
+});
+export type Device = z.output<typeof device>;
+
+export const deviceList = z.object({
+  devices: z.array(device),
+  total_count: z.int().nullable(),
+  next_cursor: nextCursor,
+});
+export type DeviceList = z.output<typeof deviceList>;
+
+/** The values in use, for a filter's menus. */
+export const deviceFacets = z.object({
+  agent_versions: z.array(z.string()),
+  applications: z.array(z.string()),
+});
+export type DeviceFacets = z.output<typeof deviceFacets>;
+
+export const historyQuery = z.strictObject({ range: z.enum(HISTORY_RANGES).default("7d") });
+
+export const deviceHistory = z.object({
+  from: timestamp,
+  to: timestamp,
+  bucket_seconds: z.int(),
+  points: z
+    .array(
+      z.object({
+        at: timestamp,
+        heartbeats: z.int(),
+        battery_pct: z.number().nullable(),
+        temperature_c: z.number().nullable(),
+        memory_pressure_pct: z.number().nullable(),
+      }),
+    )
+    .describe("Averages for each bucket that has a heartbeat, oldest first"),
+});
+export type DeviceHistory = z.output<typeof deviceHistory>;
+
+export const pagedQuery = z.strictObject(pageQuery);
+
+export const dispatchRequest = z.strictObject({ action: name, payload: jsonObject.default({}) });
+
+export const dispatch = z.object({
+  request_id: z.uuid(),
+  action: z.string(),
+  payload: z.record(z.string(), z.unknown()),
+  status: z.enum(DISPATCH_STATUSES),
+  outcome: z.string().nullable(),
+  message: z.string().nullable(),
+  created_at: timestamp,
+  delivered_at: timestamp.nullable(),
+  closed_at: timestamp.nullable(),
+});
+export type Dispatch = z.output<typeof dispatch>;
+
+export const dispatchList = z.object({ dispatches: z.array(dispatch), next_cursor: nextCursor });
+export type DispatchList = z.output<typeof dispatchList>;
+
+export const download = z.object({
+  id: z.uuid(),
+  package_name: z.string(),
+  version_name: z.string().nullable(),
+  version_code: z.int().nullable(),
+  bytes: z.int().nullable(),
+  status: z.string(),
+  created_at: timestamp,
+});
+export type Download = z.output<typeof download>;
+
+export const downloadList = z.object({ downloads: z.array(download), next_cursor: nextCursor });
+export type DownloadList = z.output<typeof downloadList>;
