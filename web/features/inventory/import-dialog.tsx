@@ -11,7 +11,7 @@ import { FilePicker, optionsOf, Select } from "../../ui/field.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { counted, formatBytes, formatNumber, formatTime } from "../../ui/format.ts";
 import { toast } from "../../ui/toast.tsx";
-import { DEVICE } from "../devices/labels.ts";
+import { DEVICE } from "../fleet/labels.ts";
 import { FilePreview, type Group } from "./file-preview.tsx";
 import { createPreview, FILE_TYPES, sendUpload } from "./upload.ts";
 

@@ -1,6 +1,6 @@
 import type { Feature } from "../../registry.ts";
 import { counted, formatNumber } from "../../ui/format.ts";
-import { DEVICE } from "../devices/labels.ts";
+import { DEVICE } from "../fleet/labels.ts";
 
 export const inventory: Feature = {
   auditEvents: {

@@ -9,7 +9,7 @@ import { FilePicker, TextArea } from "../../ui/field.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { counted, formatBytes, formatNumber } from "../../ui/format.ts";
 import { Tabs } from "../../ui/tabs.tsx";
-import { DEVICE } from "../devices/labels.ts";
+import { DEVICE } from "../fleet/labels.ts";
 import { FilePreview, type Group } from "./file-preview.tsx";
 import { createPreview, FILE_TYPES, sendUpload } from "./upload.ts";
 

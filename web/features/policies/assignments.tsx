@@ -11,8 +11,8 @@ import { Badge } from "../../ui/badge.tsx";
 import { Button } from "../../ui/button.tsx";
 import { counted, humanize } from "../../ui/format.ts";
 import { href } from "../../ui/links.ts";
-import { DeviceFilters } from "../devices/device-filters.tsx";
-import { DEVICE } from "../devices/labels.ts";
+import { DeviceFilters } from "../fleet/device-filters.tsx";
+import { DEVICE } from "../fleet/labels.ts";
 import "./assignments.css";
 
 type Criteria = NonNullable<Assignment["filter"]>;

@@ -1,0 +1,113 @@
+import type { JSX } from "@solidjs/web";
+import { ScrollText } from "lucide";
+import { For, Show } from "solid-js";
+import type { AuditEntry, AuditList } from "../../../../worker/contract/activity/audit.ts";
+import { type AuditWording, declaredMap } from "../../../registry.ts";
+import { FilterBar, SearchFilter, SelectFilter } from "../../../table/filter-bar.tsx";
+import { ListView } from "../../../table/list-view.tsx";
+import { createPagedList } from "../../../table/paged-list.ts";
+import type { Column } from "../../../table/table.tsx";
+import { TimeFilter } from "../../../table/time-filter.tsx";
+import { createUrlFilters } from "../../../table/url-filters.ts";
+import { Badge } from "../../../ui/badge.tsx";
+import { LinkButton } from "../../../ui/button.tsx";
+import { Fact, Facts } from "../../../ui/card.tsx";
+import { CopyableId, JsonBlock } from "../../../ui/code.tsx";
+import { formatExactTime, humanize } from "../../../ui/format.ts";
+import { href } from "../../../ui/links.ts";
+import { Page } from "../../../ui/page.tsx";
+import { EmptyState } from "../../../ui/states.tsx";
+import { RelativeTime } from "../../../ui/time.tsx";
+
+/** Filters that only a link sets. They show as chips while they apply. */
+const LINKED_FILTERS = [
+  { name: "id", label: "Entry" },
+  { name: "admin_id", label: "User ID" },
+] as const;
+
+const wording = (entry: AuditEntry): AuditWording =>
+  declaredMap("auditEvents")[entry.event] ?? { label: humanize(entry.event) };
+
+const COLUMNS: Column<AuditEntry>[] = [
+  { header: "When", cell: (entry) => <RelativeTime at={entry().created_at} /> },
+  {
+    header: "Event",
+    from: "medium",
+    cell: (entry) => <Badge tone={wording(entry()).tone}>{wording(entry()).label}</Badge>,
+  },
+  {
+    header: "What happened",
+    wrap: true,
+    cell: (entry) => wording(entry()).describe?.(entry().details) ?? wording(entry()).label,
+  },
+  { header: "By", from: "medium", cell: (entry) => entry().actor_name },
+];
+
+function EntryDetail(props: { entry: AuditEntry }): JSX.Element {
+  return (
+    <>
+      <Facts>
+        <Fact label="Event" wide>
+          <code>{props.entry.event}</code>
+        </Fact>
+        <Fact label="Time">{formatExactTime(props.entry.created_at)}</Fact>
+        <Fact label="By">{props.entry.actor_name}</Fact>
+        <Fact label="Request ID" wide>
+          <CopyableId text={props.entry.request_id} label="request ID" />
+        </Fact>
+      </Facts>
+      <JsonBlock label="details" value={props.entry.details} />
+      <div class="cluster">
+        <Show when={props.entry.details.operation_id}>
+          {(id) => (
+            <LinkButton href={href(`/operations/${encodeURIComponent(String(id()))}`)}>
+              View operation
+            </LinkButton>
+          )}
+        </Show>
+        <LinkButton href={href("/audit", { request_id: props.entry.request_id })}>
+          Entries of this request
+        </LinkButton>
+      </div>
+    </>
+  );
+}
+
+export default function AuditPage(): JSX.Element {
+  const filters = createUrlFilters(["request_id", "actor", "event", "from", "to", "id", "admin_id"]);
+  const list = createPagedList({
+    path: () => "/admin/audit",
+    rows: (answer: AuditList) => answer.entries,
+    id: (entry) => String(entry.id),
+    filters,
+    // Someone following one request is often waiting for its purge to be recorded.
+    pollMs: () => (filters.values().request_id ? 10_000 : undefined),
+  });
+  const events = Object.entries(declaredMap("auditEvents")).map(([value, { label }]) => ({ value, label }));
+  return (
+    <Page title="Audit log" description="Who did what, and when. Entries cannot be changed or removed.">
+      <FilterBar filters={filters}>
+        <SearchFilter filters={filters} name="request_id" label="Request ID" />
+        <SearchFilter filters={filters} name="actor" label="Username" />
+        <SelectFilter filters={filters} name="event" label="Event" options={events} />
+        <TimeFilter filters={filters} name="from" label="From" />
+        <TimeFilter filters={filters} name="to" label="Before" />
+        <For each={LINKED_FILTERS.filter(({ name }) => filters.text(name))}>
+          {(linked) => <SelectFilter filters={filters} {...linked} options={[]} />}
+        </For>
+      </FilterBar>
+      <ListView
+        label="Audit log"
+        noun={["entry", "entries"]}
+        list={list}
+        columns={COLUMNS}
+        detail={(entry) => <EntryDetail entry={entry()} />}
+        empty={
+          <EmptyState icon={ScrollText} title="Nothing has happened yet">
+            Enrolments, commands, deletes, purges and changes to access are recorded here.
+          </EmptyState>
+        }
+      />
+    </Page>
+  );
+}

@@ -1,0 +1,147 @@
+import type { JSX } from "@solidjs/web";
+import { FileCheck, RotateCw, Trash } from "lucide";
+import { createSignal, Match, Show, Switch } from "solid-js";
+import type { Purge, Run } from "../../../../worker/contract/activity/runs.ts";
+import { api } from "../../../api/client.ts";
+import { missingScope } from "../../../api/session.ts";
+import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
+import { showNotice } from "../../../bulk/notice-store.ts";
+import { isFollowingUp, purgedRows } from "../../../bulk/run.ts";
+import { runWording, tableLabel } from "../../../registry.ts";
+import { type Column, Table } from "../../../table/table.tsx";
+import { Button, LinkButton } from "../../../ui/button.tsx";
+import { Callout } from "../../../ui/callout.tsx";
+import { Card } from "../../../ui/card.tsx";
+import { counted, formatExactTime, formatNumber } from "../../../ui/format.ts";
+import { Spinner } from "../../../ui/icon.tsx";
+import { href } from "../../../ui/links.ts";
+import { ProgressBar } from "../../../ui/progress.tsx";
+import { createTask } from "../../../ui/task.ts";
+import { HistoryBadge } from "./state-badges.tsx";
+import "../../../table/list-view.css";
+
+interface TableProgress {
+  table: string;
+  rows: number;
+  isCurrent: boolean;
+}
+
+const COLUMNS: Column<TableProgress>[] = [
+  {
+    header: "History",
+    cell: (progress) => (
+      <span class="inline">
+        {tableLabel(progress().table)}
+        <Show when={progress().isCurrent}>
+          <Spinner />
+          <span class="visually-hidden">being purged</span>
+        </Show>
+      </span>
+    ),
+  },
+  { header: "Table", from: "medium", cell: (progress) => <code class="muted">{progress().table}</code> },
+  { header: "Rows deleted", align: "end", cell: (progress) => formatNumber(progress().rows) },
+];
+
+function progressByTable(purge: Purge): TableProgress[] {
+  return Object.entries(purge.rows_deleted).map(([table, rows]) => ({
+    table,
+    rows,
+    isCurrent: purge.status === "running" && purge.current_table === table,
+  }));
+}
+
+export function PurgeCard(props: { run: Run; purge: Purge; onStarted: () => void }): JSX.Element {
+  const [confirming, setConfirming] = createSignal(false);
+
+  async function start() {
+    const run = await api.post<Run>(`/api/bulk-operations/${props.run.id}/purge`, {});
+    showNotice(run, run.id);
+    setConfirming(false);
+    props.onStarted();
+  }
+  const retry = createTask(start);
+
+  return (
+    <Card
+      title="History purge"
+      actions={
+        <>
+          <HistoryBadge run={props.run} />
+          <Show when={props.purge.status === "completed"}>
+            <LinkButton icon={FileCheck} href={href(`/operations/${props.run.id}/receipt`)}>
+              View receipt
+            </LinkButton>
+          </Show>
+          <Show when={props.purge.status === "kept"}>
+            <Button
+              variant="danger"
+              icon={Trash}
+              disabledReason={missingScope("device_manage")}
+              onClick={() => setConfirming(true)}
+            >
+              Purge history
+            </Button>
+          </Show>
+          <Show when={props.purge.status === "failed"}>
+            <Button
+              icon={RotateCw}
+              disabledReason={missingScope("device_manage")}
+              pending={retry.pending()}
+              onClick={retry.run}
+            >
+              Retry purge
+            </Button>
+          </Show>
+        </>
+      }
+    >
+      <div aria-live="polite">
+        <Switch>
+          <Match when={props.purge.status === "kept"}>
+            <p class="muted">The history was not deleted. It stays until you purge it here.</p>
+          </Match>
+          <Match when={props.purge.status === "failed"}>
+            <Callout tone="warning" title="The purge stopped before it was done">
+              <p>{props.purge.error}</p>
+              <p>A retry goes on from where it stopped.</p>
+            </Callout>
+          </Match>
+          <Match when={props.purge.verified_at}>
+            {(at) => (
+              <Callout tone="success" title={`${purgedRows(props.purge)} deleted`}>
+                A separate check found no rows left on {formatExactTime(at())}.
+              </Callout>
+            )}
+          </Match>
+          <Match when={props.purge.status === "waiting"}>
+            <p class="muted">The history stays until the export is complete.</p>
+          </Match>
+          <Match when={isFollowingUp(props.run)}>
+            <ProgressBar label="History purge" />
+          </Match>
+        </Switch>
+      </div>
+      <Show when={props.purge.status !== "kept" && props.purge.status !== "waiting"}>
+        <div class="list-view">
+          <Table
+            label="Rows deleted by table"
+            columns={COLUMNS}
+            rows={progressByTable(props.purge)}
+            id={({ table }) => table}
+          />
+        </div>
+      </Show>
+      <Show when={confirming()}>
+        <ConfirmDialog
+          title={`Purge the history of ${counted(props.run.succeeded, runWording(props.run).noun)}?`}
+          warning="This cannot be undone. Every history row that they left behind is deleted."
+          confirmLabel="Purge history"
+          phrase={`PURGE ${props.run.succeeded}`}
+          onConfirm={start}
+          onClose={() => setConfirming(false)}
+        />
+      </Show>
+    </Card>
+  );
+}

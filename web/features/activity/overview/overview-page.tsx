@@ -1,0 +1,40 @@
+import type { JSX } from "@solidjs/web";
+import { Show } from "solid-js";
+import type { Overview } from "../../../../worker/contract/fleet/overview.ts";
+import { createQuery } from "../../../api/query.ts";
+import { Page } from "../../../ui/page.tsx";
+import { QueryView } from "../../../ui/states.tsx";
+import { FirstDevice } from "./first-device.tsx";
+import { Figures, Health } from "./health.tsx";
+import { RecentDeletions, RunningOperations, SilentDevices, StoppedRules } from "./lists.tsx";
+import "./overview-page.css";
+
+const REFRESH_MS = 60_000;
+/** While someone waits for their first device to report. */
+const EMPTY_REFRESH_MS = 5000;
+
+export default function OverviewPage(): JSX.Element {
+  const query = createQuery<Overview>(() => "/admin/overview", {
+    pollMs: ({ devices }) => (devices > 0 ? REFRESH_MS : EMPTY_REFRESH_MS),
+  });
+  return (
+    <Page title="Overview">
+      <QueryView query={query}>
+        {(fleet) => (
+          <Show when={fleet().devices > 0} fallback={<FirstDevice />}>
+            <StoppedRules />
+            <Figures fleet={fleet()} />
+            <Health fleet={fleet()} />
+            <div class="grid overview-lists">
+              <SilentDevices fleet={fleet()} />
+              <div class="stack">
+                <RunningOperations />
+                <RecentDeletions />
+              </div>
+            </div>
+          </Show>
+        )}
+      </QueryView>
+    </Page>
+  );
+}

@@ -1,0 +1,17 @@
+import type { JSX } from "@solidjs/web";
+import { Show } from "solid-js";
+import type { Run } from "../../../../worker/contract/activity/runs.ts";
+import { DeletedDevices } from "./deleted-devices.tsx";
+import { ExportCard } from "./export-card.tsx";
+
+/** What a run that deletes devices adds to its page. Both parts are settled only once it has ended. */
+export default function RunSection(props: { run: Run; onChanged: () => void }): JSX.Element {
+  return (
+    <Show when={props.run.status !== "running"}>
+      <Show when={props.run.export_status}>
+        <ExportCard runId={props.run.id} onChanged={props.onChanged} />
+      </Show>
+      <DeletedDevices run={props.run} />
+    </Show>
+  );
+}

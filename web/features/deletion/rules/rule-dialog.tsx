@@ -1,0 +1,81 @@
+import type { JSX } from "@solidjs/web";
+import { createSignal, Show } from "solid-js";
+import { DEFAULT_MAX_SHARE_PCT, MAX_RULE_DAYS } from "../../../../worker/contract/deletion/rule-values.ts";
+import type { Rule } from "../../../../worker/contract/deletion/rules.ts";
+import { DEVICE_KINDS } from "../../../../worker/contract/fleet/values.ts";
+import { api } from "../../../api/client.ts";
+import { tableLabel } from "../../../registry.ts";
+import { Select, TextField } from "../../../ui/field.tsx";
+import { FormDialog } from "../../../ui/form-dialog.tsx";
+import { KIND_LABELS } from "../../fleet/labels.ts";
+import { ruleTitle } from "./wording.ts";
+
+interface RuleDialogProps {
+  /** Without one, a rule is added. */
+  rule?: Rule;
+  tables: string[];
+  onSaved: () => void;
+  onClose: () => void;
+}
+
+export function RuleDialog(props: RuleDialogProps): JSX.Element {
+  const [subject, setSubject] = createSignal(() => props.rule?.history_table ?? "");
+  const [days, setDays] = createSignal(() => String(props.rule?.days ?? 90));
+  const [share, setShare] = createSignal(() => String(props.rule?.max_share_pct ?? DEFAULT_MAX_SHARE_PCT));
+  const isRetention = () => props.tables.includes(subject());
+  const subjects = () => [
+    { value: "", label: "Silent devices of any kind" },
+    ...DEVICE_KINDS.map((kind) => ({ value: kind, label: `Silent devices: ${KIND_LABELS[kind]}` })),
+    ...props.tables.map((table) => ({ value: table, label: `Old history: ${tableLabel(table)}` })),
+  ];
+
+  async function save() {
+    const limits = { days: Number(days()), max_share_pct: isRetention() ? undefined : Number(share()) };
+    const what = isRetention()
+      ? { kind: "retention", history_table: subject() }
+      : { kind: "silent_devices", device_kind: subject() || null };
+    await (props.rule
+      ? api.patch(`/api/cleanup/rules/${props.rule.id}`, limits)
+      : api.post("/api/cleanup/rules", { ...what, ...limits }));
+    props.onSaved();
+  }
+
+  return (
+    <FormDialog
+      title={props.rule ? ruleTitle(props.rule) : "Add a rule"}
+      description={
+        props.rule
+          ? "A new period puts the rule back to reporting."
+          : "It only reports what it would delete, until you enforce it."
+      }
+      submitLabel={props.rule ? "Save" : "Add rule"}
+      onSubmit={save}
+      onClose={props.onClose}
+    >
+      <Show when={!props.rule}>
+        <Select label="Delete" options={subjects()} value={subject()} onChange={setSubject} />
+      </Show>
+      <TextField
+        type="number"
+        label={isRetention() ? "Days to keep" : "Days of silence"}
+        required
+        min={1}
+        max={MAX_RULE_DAYS}
+        value={days()}
+        onChange={setDays}
+      />
+      <Show when={!isRetention()}>
+        <TextField
+          type="number"
+          label="Stop and ask above this share of the fleet (%)"
+          hint="An outage makes many devices look retired at once."
+          required
+          min={1}
+          max={100}
+          value={share()}
+          onChange={setShare}
+        />
+      </Show>
+    </FormDialog>
+  );
+}
