@@ -1,0 +1,137 @@
+import { afterEach, expect, test } from "vitest";
+import { eventually, gone, seen, useBrowser } from "../../support/browser.ts";
+import { useApp } from "../../support/index.ts";
+import { aliasesLeft, devicesScreen, newFleet } from "../devices-screen.ts";
+
+const BULK_DELETE = "**/admin/devices/bulk-delete";
+
+const app = useApp({ settings: { DELETE_RATE_PER_MINUTE: 3 } });
+const open = useBrowser(app);
+afterEach(() => app.faults.reset());
+
+/** The dialog's preview goes to the same path, and is let through. */
+function interceptDelete(page, handle, { times = Infinity } = {}) {
+  let left = times;
+  return page.route(BULK_DELETE, (route) =>
+    route.request().postDataJSON().dry_run || left-- <= 0 ? route.continue() : handle(route),
+  );
+}
+
+async function withTwoTicked() {
+  const fleet = await newFleet(app, 3);
+  const ui = devicesScreen(await open("/devices", fleet.owner));
+  await ui.box("unit-001").check();
+  await ui.box("unit-002").check();
+  return { ...fleet, ui };
+}
+
+test("the phrase is exact but for outer spaces, and the dialog resets on each opening", async () => {
+  const { ui, owner } = await withTwoTicked();
+  await ui.deleteButton.click();
+  for (const wrong of ["", "delete 2", "DELETE 3", "DELETE  2", "DELETE 22"]) {
+    await ui.phrase.fill(wrong);
+    expect(await ui.confirm.isDisabled(), wrong).toBe(true);
+    await ui.phrase.press("Enter");
+  }
+  await ui.phrase.fill("  DELETE 2 ");
+  expect(await ui.confirm.isEnabled()).toBe(true);
+  await ui.purgeBox.uncheck();
+  await ui.button("Cancel").click();
+
+  await ui.deleteButton.click();
+  expect(await ui.phrase.inputValue()).toBe("");
+  expect(await ui.purgeBox.isChecked()).toBe(true);
+  expect(await aliasesLeft(app, owner)).toHaveLength(3);
+});
+
+test("a pending request blocks repeats and closing", async () => {
+  const { ui } = await withTwoTicked();
+  const answer = Promise.withResolvers<void>();
+  let requests = 0;
+  await interceptDelete(ui.page, (route) => {
+    requests++;
+    return answer.promise.then(() => route.continue());
+  });
+  await ui.prepareDelete(2);
+  await ui.confirm.dblclick();
+  await ui.phrase.press("Enter");
+  await ui.phrase.press("Escape");
+  expect(await ui.dialog.isVisible()).toBe(true);
+  answer.resolve();
+  await seen(ui.notices.getByText("2 deleted, 0 skipped"));
+  expect(requests).toBe(1);
+});
+
+test("a failure keeps the dialog open and shows the request id", async () => {
+  const { ui, owner } = await withTwoTicked();
+  await ui.prepareDelete(2);
+  const recover = app.gateway.fail();
+  const refused = ui.page.waitForResponse(
+    (reply) => reply.request().postDataJSON()?.dry_run !== true && reply.url().endsWith("/bulk-delete"),
+  );
+  await ui.confirm.click();
+  await seen(ui.dialog.getByText((await (await refused).json()).request_id));
+  recover();
+  expect(await aliasesLeft(app, owner)).toHaveLength(3);
+  await ui.confirm.click();
+  await seen(ui.notices.getByText("2 deleted, 0 skipped"));
+});
+
+test("a retry after a lost answer reports the first delete", async () => {
+  const { ui } = await withTwoTicked();
+  await interceptDelete(ui.page, (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await ui.deleteSelected(2);
+  await seen(ui.dialog.getByText("No answer from Fleetsweep"));
+  await ui.confirm.click();
+  await seen(ui.notices.getByText("2 deleted, 0 skipped"));
+});
+
+test("a count that the server disagrees with deletes nothing and asks again", async () => {
+  const { ui, owner } = await withTwoTicked();
+  await interceptDelete(
+    ui.page,
+    (route) => {
+      const body = route.request().postDataJSON();
+      return route.continue({ postData: { ...body, device_ids: body.device_ids.slice(1) } });
+    },
+    { times: 1 },
+  );
+  await ui.deleteSelected(2);
+  await seen(ui.page.getByRole("alertdialog", { name: "The selection has changed" }));
+  expect(await aliasesLeft(app, owner)).toHaveLength(3);
+  await ui.button("Select again").click();
+  expect(await ui.phrase.inputValue()).toBe("");
+});
+
+test("the rate limit says how long to wait", async () => {
+  const { ui, owner } = await withTwoTicked();
+  for (let call = 0; call < 3; call++) {
+    await owner.api.post("/admin/devices/bulk-delete", { device_ids: [crypto.randomUUID()] });
+  }
+  await ui.deleteSelected(2);
+  expect(await ui.dialog.getByRole("alert").textContent()).toMatch(/Too many requests.*Try again in \d+ s/);
+});
+
+test("one notice groups skipped ids, survives a reload and goes from deleted to purged", async () => {
+  const { ui, owner, devices } = await withTwoTicked();
+  await owner.api.post("/admin/devices/bulk-delete", { device_ids: [devices[0].id] });
+  app.faults.queue = "held";
+  await ui.deleteSelected(2);
+  await seen(ui.notices.getByText("Purge queued"));
+  await ui.page.reload();
+
+  await seen(ui.notices.getByText("1 deleted, 1 skipped"));
+  await ui.notices.getByText("Details").click();
+  await seen(ui.notices.getByRole("heading", { name: "Not in this project, or already deleted (1)" }));
+  await seen(ui.notices.getByText(devices[0].id));
+  app.faults.queue = "normal";
+  await app.faults.release();
+  await seen(ui.notices.getByText("History purged · 3 rows"));
+  expect(await ui.notices.getByText(devices[0].id).isVisible()).toBe(true);
+  expect(await ui.notices.getByRole("status").count()).toBe(1);
+
+  await ui.button("Dismiss").click();
+  await ui.page.reload();
+  await eventually(ui.aliases).toEqual(["unit-003"]);
+  await gone(ui.notices.getByRole("status"));
+});
