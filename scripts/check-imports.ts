@@ -7,6 +7,9 @@ import { ROOT } from "../cli/paths.ts";
 const WORKER_LAYERS = ["contract", "platform", "db", "engine", "features", "app"];
 const APP_PATHS = /^worker\/(http\/|[^/]+$)/;
 
+/** The folders under worker/features, in the same way. */
+const FEATURES = ["access", "fleet", "sources", "policies", "inventory", "deletion", "activity"];
+
 const OTHER_AREAS: Record<string, string[]> = {
   "durable-objects": ["platform", "contract"],
   web: ["contract"],
@@ -14,7 +17,8 @@ const OTHER_AREAS: Record<string, string[]> = {
 };
 
 interface Import {
-  specifier: string;
+  from: string;
+  to: string;
   typeOnly: boolean;
 }
 
@@ -34,12 +38,64 @@ function mayImport(from: string, to: string, typeOnly: boolean): boolean {
   return WORKER_LAYERS.slice(0, rank).includes(to);
 }
 
-function importsOf(path: string, source: string): Import[] {
-  const { program, errors } = parseSync(path, source);
-  if (errors[0]) throw new Error(`Cannot parse ${path}: ${errors[0].message}`);
+function featureOf(path: string): string | undefined {
+  return /^worker\/features\/([^/]+)\//.exec(path)?.[1];
+}
+
+/** The folder inside its feature's, such as worker/features/deletion/exports. */
+function partOf(path: string): string | undefined {
+  return /^(\w+\/features\/[^/]+\/[^/]+)\//.exec(path)?.[1];
+}
+
+function misplaced(file: string): string[] {
+  const feature = featureOf(file);
+  if (feature && !FEATURES.includes(feature))
+    return [`${file}: ${feature} is no feature; add it to this check`];
+  return areaOf(file).startsWith("worker/")
+    ? [`${file}: ${areaOf(file)} is in no layer; add it to this check`]
+    : [];
+}
+
+function wrongWay({ from, to, typeOnly }: Import): string[] {
+  const refusal = (importer: string, imported: string): string[] => [
+    `${from}: ${importer} may not import ${imported} (${to})`,
+  ];
+  if (!mayImport(areaOf(from), areaOf(to), typeOnly)) return refusal(areaOf(from), areaOf(to));
+  const [own, other] = [featureOf(from), featureOf(to)];
+  if (!own || areaOf(to) !== "features") return [];
+  if (!other) return refusal(own, "the list of features");
+  if (FEATURES.indexOf(other) > FEATURES.indexOf(own)) return refusal(own, other);
+  // So that a kind of device can be added, or taken out, as one folder.
+  const [kind, otherKind] = [partOf(from), partOf(to)];
+  return own === "sources" && other === own && kind && otherKind && kind !== otherKind
+    ? refusal("a source", "another")
+    : [];
+}
+
+/** Each circle that the edges hold, as the way round it. */
+function circles(edges: { from?: string; to?: string }[]): string[] {
+  const leaving = Map.groupBy(edges, ({ from }) => from);
+  const cleared = new Set<string>();
+  const visit = (node: string | undefined, trail: string[]): string[] => {
+    if (!node || cleared.has(node) || trail.at(-1) === node) return [];
+    if (trail.includes(node))
+      return [`${[...trail.slice(trail.indexOf(node)), node].join(" → ")} is a circle`];
+    const targets = new Set(leaving.get(node)?.map(({ to }) => to));
+    const found = [...targets].flatMap((to) => visit(to, [...trail, node]));
+    cleared.add(node);
+    return found;
+  };
+  return [...leaving.keys()].flatMap((node) => visit(node, []));
+}
+
+function importsOf(from: string, source: string): Import[] {
+  const { program, errors } = parseSync(from, source);
+  if (errors[0]) throw new Error(`Cannot parse ${from}: ${errors[0].message}`);
   const found: Import[] = [];
   const add = (node: object | null, typeOnly: boolean): void => {
-    if (node && "value" in node) found.push({ specifier: String(node.value), typeOnly });
+    const specifier = node && "value" in node ? String(node.value) : "";
+    if (specifier.startsWith("."))
+      found.push({ from, to: posix.join(posix.dirname(from), specifier), typeOnly });
   };
   new Visitor({
     ImportDeclaration: (node) => add(node.source, node.importKind === "type"),
@@ -51,19 +107,16 @@ function importsOf(path: string, source: string): Import[] {
   return found;
 }
 
-/** Gives one line for each import under `root` that runs the wrong way. */
+/** Gives one line for each import under `root` that runs the wrong way, and for each circle of files or folders. */
 export function checkImports(root: string): string[] {
   const files = globSync("{worker,durable-objects,web,cli}/**/*.{ts,tsx,js}", { cwd: root }).sort();
-  return files.flatMap((file) => {
-    const from = areaOf(file);
-    if (from.startsWith("worker/")) return [`${file}: ${from} is in no layer; add it to this check`];
-    return importsOf(file, readFileSync(posix.join(root, file), "utf8"))
-      .filter(({ specifier }) => specifier.startsWith("."))
-      .flatMap(({ specifier, typeOnly }) => {
-        const to = areaOf(posix.join(posix.dirname(file), specifier));
-        return mayImport(from, to, typeOnly) ? [] : [`${file}: ${from} may not import ${to} (${specifier})`];
-      });
-  });
+  const imports = files.flatMap((file) => importsOf(file, readFileSync(posix.join(root, file), "utf8")));
+  return [
+    ...files.flatMap(misplaced),
+    ...imports.flatMap(wrongWay),
+    ...circles(imports),
+    ...circles(imports.map(({ from, to }) => ({ from: partOf(from), to: partOf(to) }))),
+  ];
 }
 
 if (import.meta.main) {
