@@ -46,13 +46,6 @@ export function isReformatted(cell: string): boolean {
   return /^([1-9]\d{0,2}([,. \u202F]\d{3}){2,}|\d{4,}[.,]00?)$/.test(cell);
 }
 
-/** What firmware and exports put where there is no serial number. Many devices share each of them. */
-export function isPlaceholder(serial: string): boolean {
-  return /^(0+|-+|#?n\/a|#[a-z/0]+[!?]|nan|none|null|unknown|not (available|specified|applicable)|default string|system serial number|to be filled by o\.e\.m\.)$/i.test(
-    serial,
-  );
-}
-
 /** A cell as an answer repeats it. */
 export function shown(cell: string, maxChars = MAX_NAME_CHARS): string {
   return cell.length > maxChars ? `${cell.slice(0, maxChars).toWellFormed()}…` : cell;

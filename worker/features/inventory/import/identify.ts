@@ -1,6 +1,7 @@
+import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
 import type { DeviceKind } from "../../../contract/fleet/values.ts";
 import type { ImportedField } from "../../../contract/inventory/values.ts";
-import { isPlaceholder, quoted, tidy } from "../files/cells.ts";
+import { quoted, tidy } from "../files/cells.ts";
 import type { Finder } from "../lookup.ts";
 import { type Fault, fault, type ImportRow } from "./read-rows.ts";
 
@@ -11,7 +12,9 @@ export interface Known extends Record<ImportedField, string | null> {
 }
 
 function serialOf(device: Known): string | undefined {
-  return device.hardware_id && !isPlaceholder(device.hardware_id) ? tidy(device.hardware_id) : undefined;
+  return device.hardware_id && !isPlaceholderSerial(device.hardware_id)
+    ? tidy(device.hardware_id)
+    : undefined;
 }
 
 function onlyOne(devices: readonly Known[], by: string, text = ""): Known | Fault | undefined {

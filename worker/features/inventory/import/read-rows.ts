@@ -1,5 +1,6 @@
 import { isUuid } from "../../../contract/fields.ts";
 import { DEV_EUI_FORM, normalizeDevEui } from "../../../contract/fleet/dev-eui.ts";
+import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
 import { DEVICE_KINDS, type DeviceKind } from "../../../contract/fleet/values.ts";
 import type { RowError } from "../../../contract/inventory/inventory.ts";
 import {
@@ -10,7 +11,7 @@ import {
   type RowFault,
 } from "../../../contract/inventory/values.ts";
 import { MAX_NAME_CHARS } from "../../../contract/limits.ts";
-import { isDamaged, isPlaceholder, isReformatted, quoted, unguard } from "../files/cells.ts";
+import { isDamaged, isReformatted, quoted, unguard } from "../files/cells.ts";
 import { invalidFile } from "../files/grid.ts";
 import type { OpenFile } from "../files/open.ts";
 import { type FieldRow, readBare, readFields } from "../files/table.ts";
@@ -79,7 +80,7 @@ function readValue(
   ) {
     return fault("invalid_value", `${field} ${quoted(text)} has over ${MAX_NAME_CHARS} characters.`);
   }
-  return field === "hardware_id" && isPlaceholder(text) ? undefined : text;
+  return field === "hardware_id" && isPlaceholderSerial(text) ? undefined : text;
 }
 
 function readRow({ number, cells, overflows }: FieldRow, order: DateOrder | undefined): ImportRow | Fault {

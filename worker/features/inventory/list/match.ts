@@ -1,4 +1,5 @@
-import { isDamaged, isPlaceholder, isReformatted, tidy, unguard } from "../files/cells.ts";
+import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
+import { isDamaged, isReformatted, tidy, unguard } from "../files/cells.ts";
 import { IDENTIFIERS } from "../files/header.ts";
 import type { FieldRow } from "../files/table.ts";
 import type { Finder, Identified } from "../lookup.ts";
@@ -37,7 +38,7 @@ export function matchEntry(
 
 /** A row under a header. It names the one device on which all of its known identifiers agree. */
 export function matchRow(find: Finder<Identified>, { cells }: FieldRow): Match {
-  const serial = cells.hardware_id && !isPlaceholder(cells.hardware_id) ? cells.hardware_id : undefined;
+  const serial = cells.hardware_id && !isPlaceholderSerial(cells.hardware_id) ? cells.hardware_id : undefined;
   const given = { ...cells, hardware_id: serial };
   const entry = cells.alias ?? cells.dev_eui ?? cells.hardware_id ?? cells.id ?? "";
   const hits = IDENTIFIERS.map((field) => find(field, searchText(given[field])));
