@@ -287,6 +287,24 @@ describe("export", () => {
     expect((await project.api.get(`${EXPORT}?colour=red`)).status).toBe(400);
   });
 
+  test("it writes a selection without its exclusions, or the project's devices among some ids", async () => {
+    const project = await app.newProject();
+    const [ids, [foreign]] = [
+      await seedFleet(app, project, 3),
+      await seedFleet(app, await app.newProject(), 1),
+    ];
+    const { selection_id } = (await project.api.post("/admin/devices/selection", { filter: {} })).body;
+    await importFile(project, "alias\nlater");
+    const exported = async (targets) =>
+      parse((await project.api.post(EXPORT, targets)).body, { columns: true })
+        .map(({ id }) => id)
+        .sort();
+    expect(await exported({ selection_id, exclude_ids: [ids[0]] })).toEqual(ids.slice(1).sort());
+    expect(await exported({ device_ids: [ids[0], foreign] })).toEqual([ids[0]]);
+    expect(await exported({ selection_id, exclude_ids: ids })).toEqual([]);
+    expect((await project.api.post(EXPORT, { selection_id, expected_count: 4 })).status).toBe(409);
+  });
+
   test("it spans pages, and breaks the download if a later page fails", async () => {
     const project = await app.newProject();
     const ids = await seedFleet(app, project, 5001);

@@ -1,15 +1,21 @@
 import { stringify } from "csv-stringify/sync";
 import { and, type SQL, sql } from "drizzle-orm";
 import { type DeviceFilter, deviceFilter } from "../../contract/fleet/devices.ts";
+import { deviceTargets } from "../../contract/fleet/selections.ts";
 import { TEXT_FIELDS } from "../../contract/inventory/values.ts";
+import { MAX_ID_LIST_BODY_BYTES } from "../../contract/limits.ts";
+import { uuidArray } from "../../db/client.ts";
 import { keyset } from "../../db/keyset.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
+import type { ProjectActor } from "../../platform/actor.ts";
+import { requireCount } from "../../platform/input.ts";
 import { describeError } from "../../platform/log.ts";
 import { route } from "../../platform/route.ts";
 import type { Services } from "../../platform/services.ts";
 import type { Settings } from "../../platform/settings.ts";
 import { hasStatus, matchDevices } from "../fleet/filter.ts";
 import { deviceColumns } from "../fleet/find.ts";
+import { resolveTargets, type Targets } from "../fleet/targets.ts";
 import { guard } from "./files/cells.ts";
 import { isoText } from "./iso-text.ts";
 
@@ -50,23 +56,75 @@ function toCsv(rows: (string | null)[][], bom = false): Uint8Array {
   return Buffer.from(stringify(rows, { bom, record_delimiter: "windows", quoted_match: /[;\t\r\n]/ }));
 }
 
-async function readPage(
-  { db, settings }: Services,
-  projectId: string,
-  filter: DeviceFilter,
-  cursor?: string,
-): Promise<{ csv: Uint8Array; next: string | null }> {
-  const paging = keyset(BY_ENROLMENT, { limit: PAGE_ROWS, cursor });
-  const { rows, next_cursor } = paging.page(
-    await db
-      .select({ cells: cellsOf(settings), position: paging.position })
-      .from(devices)
-      .leftJoin(lastStatus, hasStatus)
-      .where(and(matchDevices(settings, projectId, filter), paging.after))
-      .orderBy(paging.orderBy)
-      .limit(paging.limit),
-  );
-  return { csv: toCsv(rows.map(({ cells }) => cells.map(guardText))), next: next_cursor };
+function selectCells({ db, settings }: Services, position: SQL<string[]>) {
+  return db
+    .select({ cells: cellsOf(settings), position })
+    .from(devices)
+    .leftJoin(lastStatus, hasStatus);
+}
+
+type Pages = AsyncGenerator<{ cells: (string | null)[] }[], void>;
+
+async function* matching(services: Services, projectId: string, filter: DeviceFilter): Pages {
+  let cursor: string | undefined;
+  do {
+    const paging = keyset(BY_ENROLMENT, { limit: PAGE_ROWS, cursor });
+    const { rows, next_cursor } = paging.page(
+      await selectCells(services, paging.position)
+        .where(and(matchDevices(services.settings, projectId, filter), paging.after))
+        .orderBy(paging.orderBy)
+        .limit(paging.limit),
+    );
+    yield rows;
+    cursor = next_cursor ?? undefined;
+  } while (cursor);
+}
+
+async function* targeted(services: Services, projectId: string, targets: Targets): Pages {
+  for await (const ids of targets.chunks()) {
+    yield await selectCells(services, sql`null`)
+      .where(sql`${devices.id} = any(${uuidArray(ids)}) and (${devices.project_id} = ${projectId}) is true`)
+      .orderBy(...BY_ENROLMENT.keys);
+  }
+}
+
+async function download(
+  { log }: Services,
+  actor: ProjectActor,
+  method: string,
+  pages: Pages,
+): Promise<Response> {
+  const next = async (): Promise<Uint8Array | undefined> => {
+    const { value } = await pages.next();
+    return value ? toCsv(value.map(({ cells }) => cells.map(guardText))) : undefined;
+  };
+  // Read before the answer starts, so that a database that is away still gets its own status.
+  const first = await next();
+  const body = new ReadableStream<Uint8Array>({
+    start(stream) {
+      // Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
+      stream.enqueue(toCsv([HEADER], true));
+      if (first) stream.enqueue(first);
+    },
+    async pull(stream) {
+      try {
+        const csv = await next();
+        if (csv) stream.enqueue(csv);
+        else stream.close();
+      } catch (error) {
+        const failure = { route: `${method} ${PATH}`, admin_id: actor.userId, error: describeError(error) };
+        log.error("request.failed", failure);
+        // The download has to break: a file that merely ended here would pass for the whole fleet.
+        stream.error(new Error("The export was cut short"));
+      }
+    },
+  });
+  return new Response(body, {
+    headers: {
+      "Content-Type": "text/csv; charset=utf-8",
+      "Content-Disposition": `attachment; filename="devices-${new Date().toISOString().slice(0, 10)}.csv"`,
+    },
+  });
 }
 
 export const exportDevices = route({
@@ -76,33 +134,21 @@ export const exportDevices = route({
   access: "device_read",
   query: deviceFilter,
   response: "text/csv",
-  async handle({ services, actor, query }) {
-    // Read before the answer starts, so that a database that is away still gets its own status.
-    let page = await readPage(services, actor.projectId, query);
-    const body = new ReadableStream<Uint8Array>({
-      start(stream) {
-        // Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
-        stream.enqueue(toCsv([HEADER], true));
-        stream.enqueue(page.csv);
-      },
-      async pull(stream) {
-        if (!page.next) return stream.close();
-        try {
-          page = await readPage(services, actor.projectId, query, page.next);
-          stream.enqueue(page.csv);
-        } catch (error) {
-          const failure = { route: `GET ${PATH}`, admin_id: actor.userId, error: describeError(error) };
-          services.log.error("request.failed", failure);
-          // The download has to break: a file that merely ended here would pass for the whole fleet.
-          stream.error(new Error("The export was cut short"));
-        }
-      },
-    });
-    return new Response(body, {
-      headers: {
-        "Content-Type": "text/csv; charset=utf-8",
-        "Content-Disposition": `attachment; filename="devices-${new Date().toISOString().slice(0, 10)}.csv"`,
-      },
-    });
+  handle: ({ services, actor, query }) =>
+    download(services, actor, "GET", matching(services, actor.projectId, query)),
+});
+
+export const exportSelected = route({
+  method: "POST",
+  path: PATH,
+  summary: "Download a selection or the devices with these ids, as CSV",
+  access: "device_read",
+  body: deviceTargets,
+  maxBodyBytes: MAX_ID_LIST_BODY_BYTES,
+  response: "text/csv",
+  async handle({ services, actor, body }) {
+    const targets = await resolveTargets(services, actor, body);
+    requireCount(targets.count, body.expected_count);
+    return download(services, actor, "POST", targeted(services, actor.projectId, targets));
   },
 });

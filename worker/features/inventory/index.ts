@@ -1,9 +1,9 @@
 import type { Feature } from "../../engine/feature.ts";
-import { exportDevices } from "./export.ts";
+import { exportDevices, exportSelected } from "./export.ts";
 import { importDevices } from "./import/route.ts";
 import { selectFromList } from "./list/route.ts";
 
 export const inventory: Feature = {
   name: "Inventory files",
-  routes: [selectFromList, importDevices, exportDevices],
+  routes: [selectFromList, importDevices, exportDevices, exportSelected],
 };
