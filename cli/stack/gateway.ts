@@ -58,9 +58,13 @@ function send(response: ServerResponse, status: number, body: Buffer | string): 
   response.end(body);
 }
 
-/** No state may reach the next request. DISCARD fails in an open transaction, which closes the connection. */
+/** As on Neon, all of DISCARD ALL but DISCARD PLANS: functions keep their plans, and nothing else stays. */
+const RESET_SESSION = `close all; set session authorization default; reset all; deallocate all; unlisten *;
+  select pg_advisory_unlock_all(); discard temp; discard sequences`;
+
+/** A connection that was left in a transaction is closed. */
 function recycle(client: pg.PoolClient): void {
-  client.query("discard all", (error) => client.release(error));
+  client.query(RESET_SESSION, (error) => client.release(error ?? client.getTransactionStatus() !== "I"));
 }
 
 /** Serves Neon's SQL-over-HTTP protocol on loopback, in front of any Postgres. */

@@ -95,6 +95,20 @@ test("no state outlives its request", async () => {
   for (const [row] of await Promise.all(everyConnection)) expect(row.current_setting).not.toBe("77MB");
 });
 
+test("a function keeps its plans from one request to the next", async () => {
+  // An immutable call is made while planning, so its value changes only with the plan.
+  await sql`create function planned_at() returns text immutable language plpgsql
+    as 'begin return clock_timestamp(); end'`;
+  await sql`create function plan() returns text language plpgsql as 'begin return (select planned_at()); end'`;
+  const plans = new Map();
+  const { first, again } = await until(async () => {
+    const [{ pid, plan }] = await sql`select pg_backend_pid() as pid, plan()`;
+    if (plans.has(pid)) return { first: plans.get(pid), again: plan };
+    plans.set(pid, plan);
+  });
+  expect(again).toBe(first);
+});
+
 test.each([
   ["broken JSON", "{", {}],
   ["no query", "null", {}],
