@@ -7,7 +7,7 @@ import { ROOT } from "../cli/paths.ts";
 const WORKER_LAYERS = ["contract", "platform", "db", "engine", "features", "app"];
 const APP_PATHS = /^worker\/(http\/|[^/]+$)/;
 
-/** The folders under worker/features, in the same way. */
+/** The folders under worker/features and web/features, in the same way. */
 const FEATURES = ["access", "fleet", "sources", "policies", "inventory", "deletion", "activity"];
 
 const OTHER_AREAS: Record<string, string[]> = {
@@ -39,7 +39,7 @@ function mayImport(from: string, to: string, typeOnly: boolean): boolean {
 }
 
 function featureOf(path: string): string | undefined {
-  return /^worker\/features\/([^/]+)\//.exec(path)?.[1];
+  return /^(?:worker|web)\/features\/([^/]+)\//.exec(path)?.[1];
 }
 
 /** The folder inside its feature's, such as worker/features/deletion/exports. */
@@ -62,7 +62,9 @@ function wrongWay({ from, to, typeOnly }: Import): string[] {
   ];
   if (!mayImport(areaOf(from), areaOf(to), typeOnly)) return refusal(areaOf(from), areaOf(to));
   const [own, other] = [featureOf(from), featureOf(to)];
-  if (!own || areaOf(to) !== "features") return [];
+  if (!/^\w+\/features\//.test(to)) return [];
+  // The console's shared parts learn of the features through the registry.
+  if (!own) return /^web\/(?!main|features\/index)/.test(from) ? refusal("a shared part", "a feature") : [];
   if (!other) return refusal(own, "the list of features");
   if (FEATURES.indexOf(other) > FEATURES.indexOf(own)) return refusal(own, other);
   // So that a kind of device can be added, or taken out, as one folder.

@@ -4,6 +4,8 @@ import type { Run, RunSummary } from "../worker/contract/activity/runs.ts";
 import type { Device } from "../worker/contract/fleet/devices.ts";
 import type { DeviceKind } from "../worker/contract/fleet/values.ts";
 import type { Scope } from "../worker/contract/scopes.ts";
+import type { Guard, Selection, Target } from "./table/selection.ts";
+import type { Filters } from "./table/url-filters.ts";
 import type { Tone } from "./ui/badge.tsx";
 import { humanize, type Noun } from "./ui/format.ts";
 
@@ -22,12 +24,14 @@ export interface NavEntry {
   path: string;
   icon: IconNode;
   scope?: Scope;
+  /** Leads its section, wherever its feature stands in the list. */
+  first?: boolean;
 }
 
 /** Its path is relative to /settings. */
 export interface SettingsTab extends FeatureRoute {
   label: string;
-  /** Goes after the other tabs, wherever its feature stands in the sidebar. */
+  /** Goes after the other tabs, wherever its feature stands in the list. */
   last?: boolean;
 }
 
@@ -70,11 +74,71 @@ export interface DeviceView {
   sections: Component<{ device: Device }>;
 }
 
+interface Action<DialogProps extends object> {
+  icon: IconNode;
+  danger?: boolean;
+  dialog: Component<DialogProps> & { preload: () => unknown };
+}
+
+export interface BulkDialogProps {
+  target: Target;
+  guard?: Guard;
+  /** Clears the selection and loads the list again. `deleted` takes rows out of it at once. */
+  onDone: (deleted?: { count: number; kept: string[] }) => void;
+  onClose: () => void;
+}
+
+/** In the device list's bulk bar. */
+export interface BulkAction extends Action<BulkDialogProps> {
+  label: (count: number) => string;
+  scope: Scope;
+}
+
+export interface DeviceDialogProps {
+  device: Device;
+  /** Loads the device again. */
+  onChanged: () => void;
+  onClose: () => void;
+}
+
+/** In the menu of a device's page. */
+export interface DeviceAction extends Action<DeviceDialogProps> {
+  label: string;
+  offered?: (device: Device) => boolean;
+  /** Why it is disabled. */
+  refusal: (device: Device) => string | undefined;
+}
+
+export interface DeviceListProps {
+  filters: Pick<Filters, "identity" | "isSet" | "values">;
+  selection: Selection<Device>;
+}
+
+/** The places where a page shows what later features bring, with the props that they get. */
+export interface Slots {
+  /** Buttons in the device list's header. */
+  listActions: DeviceListProps;
+  /** Above the device list's filters. */
+  listBanners: DeviceListProps;
+  /** Below a search that found no device, and on the page of an id that is none. */
+  deviceNotFound: { query: string };
+  enrolDialog: { onEnrolled: () => void; onClose: () => void };
+  /** At the top of a device's page. */
+  deviceBanners: { device: Device; onChanged: () => void };
+  /** `<Waiting>` rows on the Overview, one for each thing that waits for a person. */
+  waiting: Record<never, never>;
+}
+
 /** All that a feature adds to the console. It is in the first load, so its components must be lazy. */
 export interface Feature {
   routes?: FeatureRoute[];
   nav?: NavEntry[];
   settings?: SettingsTab[];
+  /** From an address that a page once had, to its path. */
+  moved?: Record<string, string>;
+  bulkActions?: BulkAction[];
+  deviceActions?: DeviceAction[];
+  slots?: { [Name in keyof Slots]?: Component<Slots[Name]> };
   /** Keyed by "resource.action". */
   runs?: Record<string, RunWording>;
   auditEvents?: Record<string, AuditWording>;
@@ -91,16 +155,23 @@ export function registerFeatures(list: Feature[]): void {
   features = list;
 }
 
-export function declaredList<K extends "routes" | "nav" | "settings">(key: K): NonNullable<Feature[K]> {
+export function declaredList<K extends "routes" | "nav" | "settings" | "bulkActions" | "deviceActions">(
+  key: K,
+): NonNullable<Feature[K]> {
   const entries = features.flatMap((feature): object[] => feature[key] ?? []);
-  const rank = (entry: object) => Number("last" in entry && entry.last);
+  const rank = (entry: object) =>
+    Number("last" in entry && entry.last) - Number("first" in entry && entry.first);
   return entries.sort((a, b) => rank(a) - rank(b)) as NonNullable<Feature[K]>;
 }
 
-export function declaredMap<K extends "runs" | "auditEvents" | "tables" | "deviceViews">(
+export function declaredMap<K extends "runs" | "auditEvents" | "tables" | "deviceViews" | "moved">(
   key: K,
 ): NonNullable<Feature[K]> {
   return Object.assign({}, ...features.map((feature) => feature[key]));
+}
+
+export function declaredSlot<Name extends keyof Slots>(name: Name): Component<Slots[Name]>[] {
+  return features.flatMap(({ slots }) => slots?.[name] ?? []);
 }
 
 export function runWording(run: { resource: string; action: string }): RunWording {

@@ -64,6 +64,11 @@ export function devicesScreen(page: Page) {
         .filter({ has: page.getByRole("checkbox", { checked: true }) })
         .getByRole("link")
         .allTextContents(),
+    /** Opens the menu of a device's page, and finds the item. */
+    async deviceAction(name: string) {
+      await screen.button("More actions").click();
+      return page.getByRole("menuitem", { name });
+    },
     async selectAllMatching(count: string) {
       await screen.headerBox.check();
       await screen.button(`Select all ${count} matching`).click();

@@ -36,6 +36,9 @@ test.each([
   ["worker/features/access/users/a.ts", 'import type { B } from "../../fleet/b.ts";'],
   ["worker/features/activity/a.ts", 'import "../index.ts";'],
   ["worker/features/sources/apps/a.ts", 'import "../android/b.ts";'],
+  ["web/features/fleet/a.tsx", 'lazy(() => import("../deletion/b.tsx"));'],
+  ["web/features/reports/a.ts", ""],
+  ["web/table/a.ts", 'import "../features/fleet/b.ts";'],
 ])("refuses %s: %s", (file, source) => {
   using tree = treeWith(file, source);
   expect(checkImports(tree.path)).toEqual([expect.stringContaining(file)]);
@@ -48,6 +51,7 @@ test.each([
   ["durable-objects/a.ts", 'import "../worker/platform/b.ts";'],
   ["worker/features/deletion/a.ts", 'import "../sources/apps/b.ts"; import "./rules/b.ts";'],
   ["web/ui/a.tsx", 'import "../../worker/contract/b.ts"; // import "../../cli/b.ts"'],
+  ["web/features/deletion/a.ts", 'import "../fleet/b.ts"; import "../../registry.ts";'],
 ])("allows %s: %s", (file, source) => {
   using tree = treeWith(file, source);
   expect(checkImports(tree.path)).toEqual([]);

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, flush, Match, onSettled, Switch } from "solid-js";
 import { describeError, hasCode } from "../api/errors.ts";
-import type { Selection, Target } from "../table/selection.ts";
+import type { Guard, Selection, Target } from "../table/selection.ts";
 import { ErrorText } from "../ui/callout.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { FormDialog } from "../ui/form-dialog.tsx";
@@ -13,9 +13,6 @@ interface SelectionConfirmProps<Row> {
   /** The ConfirmDialog for this target. Its request goes through `guard`. */
   children: (target: Target, guard: Guard) => JSX.Element;
 }
-
-/** Runs a request. If the selection turns out expired or changed, the user is asked to select again. */
-export type Guard = (request: () => Promise<void>) => Promise<void>;
 
 type Step = { target?: Target; error?: unknown };
 

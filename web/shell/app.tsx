@@ -2,7 +2,7 @@ import { createRouter, intentPreload } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import { Errored, Loading, lazy, Show } from "solid-js";
 import { can } from "../api/session.ts";
-import { declaredList, type FeatureRoute } from "../registry.ts";
+import { declaredList, declaredMap, type FeatureRoute } from "../registry.ts";
 import { BASE, href } from "../ui/links.ts";
 import { LoadingState } from "../ui/states.tsx";
 import { Crashed, NoAccess, NotFound, Redirect } from "./fallbacks.tsx";
@@ -38,6 +38,10 @@ export function createApp(): () => JSX.Element {
         children: [
           { path: "/", component: Home },
           ...declaredList("routes").map(guarded),
+          ...Object.entries(declaredMap("moved")).map(([path, to]) => ({
+            path,
+            component: () => <Redirect to={href(to)} />,
+          })),
           {
             path: "/settings",
             component: lazy(() => import("./settings-layout.tsx")),

@@ -24,6 +24,9 @@ export type Target = { count: number; samples: string[] } & (
   | { selectionId: string; excludeIds: string[] }
 );
 
+/** Runs a request. If the selection turns out expired or changed, the user is asked to select again. */
+export type Guard = (request: () => Promise<void>) => Promise<void>;
+
 interface SelectionOptions<Row> {
   list: PagedList<Row>;
   label: (row: Row) => string;

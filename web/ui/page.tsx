@@ -60,7 +60,7 @@ interface RecordViewProps<T> {
   query: Query<T>;
   parent: Parent;
   /** The title and text for a 404. */
-  missing: { title: string; text: string };
+  missing: { title: string; text: string; more?: JSX.Element };
   children: (record: () => T) => JSX.Element;
 }
 
@@ -78,6 +78,7 @@ export function RecordView<T>(props: RecordViewProps<T>): JSX.Element {
           >
             {props.missing.text}
           </EmptyState>
+          {props.missing.more}
         </Page>
       </Match>
     </Switch>

@@ -3,7 +3,7 @@ import { gunzipSync } from "node:zlib";
 import { afterEach, expect, test } from "vitest";
 import { verifyDocument } from "../../../worker/platform/signing.ts";
 import { agentOf, ROOMY, seedFleet } from "../../api/fleet.ts";
-import { eventually, gone, seen, useBrowser } from "../../support/browser.ts";
+import { gone, seen, useBrowser } from "../../support/browser.ts";
 import { until, useApp } from "../../support/index.ts";
 import { addDevices, aliasesLeft, devicesScreen, newFleet } from "../devices-screen.ts";
 
@@ -78,10 +78,12 @@ test("a hold is placed from the list, stops a delete with its reason, and is rel
 
   await ui.page.getByRole("link", { name: "unit-001" }).click();
   await seen(ui.page.getByText("On hold: <b>Case 7</b>"));
-  expect(await ui.button("Delete device").isDisabled()).toBe(true);
+  expect(await (await ui.deviceAction("Delete device")).isDisabled()).toBe(true);
+  await ui.page.keyboard.press("Escape");
   await ui.button("Release hold").click();
   await ui.button("Release").click();
-  await eventually(() => ui.button("Delete device").isEnabled()).toBe(true);
+  await seen(ui.button("Put on hold"));
+  expect(await (await ui.deviceAction("Delete device")).isEnabled()).toBe(true);
 });
 
 test("100,000 devices are deleted in one action, through a restart", { timeout: 180_000 }, async () => {
@@ -169,7 +171,7 @@ test("a rule reports, stops at its share when it is enforced, and deletes once i
   expect(await aliasesLeft(app, owner)).toHaveLength(5);
 
   await page.getByRole("link", { name: "Overview" }).click();
-  await page.getByRole("link", { name: "Review it" }).click();
+  await page.getByRole("link", { name: "A rule has stopped" }).click();
   await ui.button("Delete 2 devices").click();
   await ui.phrase.fill("DELETE 2");
   await ui.confirm.click();

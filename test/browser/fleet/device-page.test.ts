@@ -60,7 +60,7 @@ test("the device page shows facts, charts and downloads, and sends a command", a
 test("a device is deleted from its own page, which then says that it is gone", async () => {
   const { owner, devices } = await newFleet(app, 2);
   const ui = devicesScreen(await open(`/devices/${devices[0].id}`, owner));
-  await ui.button("Delete device").click();
+  await (await ui.deviceAction("Delete device")).click();
   await ui.phrase.fill("DELETE 1");
   await ui.confirm.click();
   await eventually(ui.aliases).toEqual(["unit-002"]);

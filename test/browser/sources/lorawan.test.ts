@@ -67,7 +67,7 @@ test("the query box shows frames or fields, and selects the word at fault", asyn
 test("a deleted sensor stays away until it is enrolled again by its DevEUI", async () => {
   const { owner, id } = await newSensor();
   const ui = devicesScreen(await open(`/devices/${id}`, owner));
-  await ui.button("Delete device").click();
+  await (await ui.deviceAction("Delete device")).click();
   await ui.phrase.fill("DELETE 1");
   await ui.confirm.click();
   await seen(ui.notices.getByRole("status", { name: "Deleted 1 device" }));

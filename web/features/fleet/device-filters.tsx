@@ -6,7 +6,7 @@ import { FilterBar, SearchFilter, SelectFilter } from "../../table/filter-bar.ts
 import { TimeFilter } from "../../table/time-filter.tsx";
 import type { Filters } from "../../table/url-filters.ts";
 import { optionsOf } from "../../ui/field.tsx";
-import { createApplications } from "../sources/lorawan/applications.ts";
+import { createApplications } from "./applications.ts";
 import { KIND_LABELS, NETWORK_LABELS, STATUS_LABELS, UNITY_LABELS } from "./labels.ts";
 
 type Key = keyof DeviceFilter;

@@ -1,11 +1,11 @@
-import { useNavigate, useParams } from "@solidjs/router";
+import { useParams } from "@solidjs/router";
 import { Dynamic, type JSX } from "@solidjs/web";
-import { Ellipsis, Eraser, KeyRound, ShieldCheck, ShieldOff, Trash } from "lucide";
-import { createSignal, Loading, Show } from "solid-js";
+import { Ellipsis, ShieldCheck, ShieldOff } from "lucide";
+import { createSignal, For, Loading, Show } from "solid-js";
 import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import { createQuery } from "../../api/query.ts";
-import { missingScope, notOwner } from "../../api/session.ts";
-import { declaredMap } from "../../registry.ts";
+import { missingScope } from "../../api/session.ts";
+import { type DeviceAction, declaredList, declaredMap } from "../../registry.ts";
 import { Button } from "../../ui/button.tsx";
 import { Card, Fact, Facts } from "../../ui/card.tsx";
 import { CopyableId } from "../../ui/code.tsx";
@@ -13,19 +13,18 @@ import { Icon } from "../../ui/icon.tsx";
 import { href } from "../../ui/links.ts";
 import { Menu, MenuItem } from "../../ui/menu.tsx";
 import { Page, RecordView } from "../../ui/page.tsx";
+import { Slot } from "../../ui/slot.tsx";
 import { LoadingState } from "../../ui/states.tsx";
 import { RelativeTime } from "../../ui/time.tsx";
-import { DeleteDialog } from "../deletion/devices/delete-dialog.tsx";
-import { HistoryDialog } from "../deletion/rules/history-dialog.tsx";
 import { HoldCallout, HoldDialog } from "./hold.tsx";
-import { IssueTokenDialog } from "./issue-token.tsx";
 import { KIND_LABELS } from "./labels.ts";
 import { DeviceStatus, LastSeen } from "./readings.tsx";
+import { targetOf } from "./targets.ts";
 
 const PARENT = { label: "Devices", href: href("/devices") };
 const REFRESH_MS = 15_000;
 
-type DialogName = "delete" | "hold" | "history" | "token";
+type DialogName = "hold" | DeviceAction;
 
 function DeviceView(props: {
   device: Device;
@@ -33,11 +32,10 @@ function DeviceView(props: {
   onDialog: (dialog: DialogName | undefined) => void;
   onChanged: () => void;
 }): JSX.Element {
-  const navigate = useNavigate();
   const view = () => declaredMap("deviceViews")[props.device.kind];
-  const target = () => ({ count: 1, samples: [props.device.alias], ids: [props.device.id] });
+  const actions = () =>
+    declaredList("deviceActions").filter(({ offered }) => offered?.(props.device) ?? true);
   const isHeld = () => props.device.hold_reason !== null;
-  const whyHeld = () => (isHeld() ? "This device is on hold. Release it first." : undefined);
   const close = () => props.onDialog(undefined);
   return (
     <Page
@@ -47,23 +45,18 @@ function DeviceView(props: {
       actions={
         <>
           <Menu label="More actions" trigger={<Icon icon={Ellipsis} />}>
-            <Show when={props.device.kind === "android"}>
-              <MenuItem
-                icon={KeyRound}
-                disabledReason={missingScope("device_manage")}
-                onSelect={() => props.onDialog("token")}
-              >
-                Issue token
-              </MenuItem>
-            </Show>
-            <MenuItem
-              danger
-              icon={Eraser}
-              disabledReason={notOwner() ?? whyHeld()}
-              onSelect={() => props.onDialog("history")}
-            >
-              Delete history
-            </MenuItem>
+            <For each={actions()}>
+              {(action) => (
+                <MenuItem
+                  icon={action.icon}
+                  danger={action.danger}
+                  disabledReason={action.refusal(props.device)}
+                  onSelect={() => props.onDialog(action)}
+                >
+                  {action.label}
+                </MenuItem>
+              )}
+            </For>
           </Menu>
           <Button
             icon={isHeld() ? ShieldOff : ShieldCheck}
@@ -72,18 +65,11 @@ function DeviceView(props: {
           >
             {isHeld() ? "Release hold" : "Put on hold"}
           </Button>
-          <Button
-            variant="danger"
-            icon={Trash}
-            disabledReason={missingScope("device_manage") ?? whyHeld()}
-            onClick={() => props.onDialog("delete")}
-          >
-            Delete device
-          </Button>
         </>
       }
     >
       <HoldCallout device={props.device} />
+      <Slot name="deviceBanners" device={props.device} onChanged={props.onChanged} />
       <Loading fallback={<LoadingState />}>
         <Card title="Details">
           <Facts>
@@ -102,23 +88,17 @@ function DeviceView(props: {
         </Card>
         <Dynamic component={view()?.sections} device={props.device} />
       </Loading>
-      <Show when={props.dialog === "delete"}>
-        <DeleteDialog
-          target={target()}
-          onDeleted={() => navigate(PARENT.href, { replace: true })}
-          onClose={close}
-        />
-      </Show>
-      <Show when={props.dialog === "history"}>
-        <HistoryDialog device={props.device} onClose={close} />
-      </Show>
-      <Show when={props.dialog === "token"}>
-        <IssueTokenDialog device={props.device} onClose={close} />
+      <Show when={props.dialog !== "hold" && props.dialog} keyed>
+        {(action) => (
+          <Loading>
+            <action.dialog device={props.device} onChanged={props.onChanged} onClose={close} />
+          </Loading>
+        )}
       </Show>
       <Show when={props.dialog === "hold"}>
         <HoldDialog
           action={isHeld() ? "release" : "hold"}
-          target={target()}
+          target={targetOf(props.device)}
           onDone={() => {
             close();
             props.onChanged();
@@ -144,7 +124,11 @@ export default function DevicePage(): JSX.Element {
     <RecordView
       query={query}
       parent={PARENT}
-      missing={{ title: "No such device", text: "It has been deleted, or it belongs to another project." }}
+      missing={{
+        title: "No such device",
+        text: "It has been deleted, or it belongs to another project.",
+        more: <Slot name="deviceNotFound" query={params.id ?? ""} />,
+      }}
     >
       {(device) => (
         <DeviceView device={device()} dialog={dialog()} onDialog={setDialog} onChanged={query.reload} />

@@ -1,34 +1,40 @@
 import type { JSX } from "@solidjs/web";
-import { Plus, ShieldCheck, ShieldOff, Smartphone, Trash } from "lucide";
-import { createSignal, Show } from "solid-js";
+import { Plus, ShieldCheck, ShieldOff, Smartphone } from "lucide";
+import { createSignal, For, Loading, onSettled, Show } from "solid-js";
 import type { Device, DeviceList } from "../../../worker/contract/fleet/devices.ts";
 import { api } from "../../api/client.ts";
 import { can, missingScope } from "../../api/session.ts";
 import { BulkBar } from "../../bulk/bulk-bar.tsx";
 import { onRunProgress } from "../../bulk/notice-store.ts";
 import { SelectionConfirm } from "../../bulk/selection-confirm.tsx";
+import { type BulkAction, type BulkDialogProps, declaredList } from "../../registry.ts";
 import { ListView } from "../../table/list-view.tsx";
 import { createPagedList, type PagedList } from "../../table/paged-list.ts";
 import { createSelection, type Selection } from "../../table/selection.ts";
 import { createUrlFilters, createUrlSort } from "../../table/url-filters.ts";
 import { Badge } from "../../ui/badge.tsx";
 import { Button } from "../../ui/button.tsx";
-import { counted, formatNumber } from "../../ui/format.ts";
+import { formatNumber } from "../../ui/format.ts";
 import { Page } from "../../ui/page.tsx";
+import { Slot } from "../../ui/slot.tsx";
 import { EmptyState } from "../../ui/states.tsx";
-import { DeleteDialog, type Deleted } from "../deletion/devices/delete-dialog.tsx";
-import { InventoryActions } from "../inventory/inventory-actions.tsx";
 import { DEVICE_COLUMNS } from "./device-columns.tsx";
 import { DEVICE_FILTER_KEYS, DeviceFilters } from "./device-filters.tsx";
-import { EnrolDialog } from "./enrol-dialog.tsx";
 import { HoldDialog } from "./hold.tsx";
 import { DEVICE } from "./labels.ts";
 
 const REFRESH_MS = 30_000;
 
 export default function DevicesPage(): JSX.Element {
-  const [dialog, setDialog] = createSignal<"enrol" | "delete" | "hold" | "release">();
-  const close = () => setDialog(undefined);
+  const [dialog, setDialog] = createSignal<"enrol" | "hold" | "release">();
+  const [action, setAction] = createSignal<BulkAction>();
+  function close() {
+    setDialog(undefined);
+    setAction(undefined);
+  }
+  onSettled(() => {
+    for (const { dialog } of declaredList("bulkActions")) dialog.preload();
+  });
   const filters = createUrlFilters(DEVICE_FILTER_KEYS);
   const list: PagedList<Device> = createPagedList({
     path: () => "/admin/devices",
@@ -53,22 +59,17 @@ export default function DevicesPage(): JSX.Element {
   // A background delete takes its devices step by step, and may be cancelled.
   onRunProgress(list.reload);
 
-  function onDeleted({ gone, skipped }: Deleted) {
+  const onDone: BulkDialogProps["onDone"] = (deleted) => {
     const shown = list.rows()?.filter(selection.has).map(list.id) ?? [];
-    if (gone > 0)
+    if (deleted?.count)
       list.remove(
-        shown.filter((id) => !skipped.includes(id)),
-        gone,
+        shown.filter((id) => !deleted.kept.includes(id)),
+        deleted.count,
       );
+    else list.reload();
     selection.clear();
     close();
-  }
-
-  function onHoldChanged() {
-    selection.clear();
-    list.reload();
-    close();
-  }
+  };
 
   /** Release is offered once every selected row in sight is on hold. */
   function holdAction() {
@@ -93,11 +94,12 @@ export default function DevicesPage(): JSX.Element {
       badge={list.total() !== undefined && <Badge>{formatNumber(list.total() ?? 0)}</Badge>}
       actions={
         <>
-          <InventoryActions filters={filters} selection={selection} />
+          <Slot name="listActions" filters={filters} selection={selection} />
           {enrolButton("Enrol device")}
         </>
       }
     >
+      <Slot name="listBanners" filters={filters} selection={selection} />
       <DeviceFilters filters={filters} />
       <BulkBar selection={selection} noun={DEVICE} note={missingScope("device_manage")}>
         <Button
@@ -107,14 +109,18 @@ export default function DevicesPage(): JSX.Element {
         >
           {holdAction() === "hold" ? "Hold" : "Release"}
         </Button>
-        <Button
-          variant="danger"
-          icon={Trash}
-          disabledReason={missingScope("device_manage")}
-          onClick={() => setDialog("delete")}
-        >
-          Delete {counted(selection.count(), DEVICE)}
-        </Button>
+        <For each={declaredList("bulkActions")}>
+          {(each) => (
+            <Button
+              variant={each.danger ? "danger" : undefined}
+              icon={each.icon}
+              disabledReason={missingScope(each.scope)}
+              onClick={() => setAction(each)}
+            >
+              {each.label(selection.count())}
+            </Button>
+          )}
+        </For>
       </BulkBar>
       <ListView
         label="Devices"
@@ -133,15 +139,22 @@ export default function DevicesPage(): JSX.Element {
           </EmptyState>
         }
       />
-      <Show when={dialog() === "enrol"}>
-        <EnrolDialog onEnrolled={list.reload} onClose={close} />
+      <Show when={list.isEmpty() && filters.values().query}>
+        {(query) => <Slot name="deviceNotFound" query={query()} />}
       </Show>
-      <Show when={dialog() === "delete"}>
-        <SelectionConfirm selection={selection} onClose={close}>
-          {(target, guard) => (
-            <DeleteDialog target={target} guard={guard} onDeleted={onDeleted} onClose={close} />
-          )}
-        </SelectionConfirm>
+      <Show when={dialog() === "enrol"}>
+        <Slot name="enrolDialog" onEnrolled={list.reload} onClose={close} />
+      </Show>
+      <Show when={action()} keyed>
+        {(chosen) => (
+          <Loading>
+            <SelectionConfirm selection={selection} onClose={close}>
+              {(target, guard) => (
+                <chosen.dialog target={target} guard={guard} onDone={onDone} onClose={close} />
+              )}
+            </SelectionConfirm>
+          </Loading>
+        )}
       </Show>
       <Show when={dialog() === "hold" || dialog() === "release"}>
         <SelectionConfirm selection={selection} onClose={close}>
@@ -150,7 +163,7 @@ export default function DevicesPage(): JSX.Element {
               action={dialog() === "hold" ? "hold" : "release"}
               target={target}
               guard={guard}
-              onDone={onHoldChanged}
+              onDone={onDone}
               onClose={close}
             />
           )}

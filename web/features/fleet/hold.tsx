@@ -5,8 +5,7 @@ import type { HoldResponse } from "../../../worker/contract/fleet/selections.ts"
 import { MAX_BULK_DELETE_DEVICES, MAX_HOLD_REASON_CHARS } from "../../../worker/contract/limits.ts";
 import { api } from "../../api/client.ts";
 import { ConfirmDialog } from "../../bulk/confirm-dialog.tsx";
-import type { Guard } from "../../bulk/selection-confirm.tsx";
-import type { Target } from "../../table/selection.ts";
+import type { Guard, Target } from "../../table/selection.ts";
 import { Badge } from "../../ui/badge.tsx";
 import { Callout } from "../../ui/callout.tsx";
 import { TextField } from "../../ui/field.tsx";

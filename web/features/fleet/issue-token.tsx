@@ -1,12 +1,12 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import type { IssuedToken } from "../../../worker/contract/inventory/inventory.ts";
 import { api } from "../../api/client.ts";
+import type { DeviceDialogProps } from "../../registry.ts";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { SecretDialog } from "../../ui/secret-dialog.tsx";
 
-export function IssueTokenDialog(props: { device: Device; onClose: () => void }): JSX.Element {
+export default function IssueTokenDialog(props: DeviceDialogProps): JSX.Element {
   const [issued, setIssued] = createSignal<IssuedToken>();
   const issue = async () => setIssued(await api.post<IssuedToken>(`/admin/devices/${props.device.id}/token`));
   return (

@@ -16,3 +16,8 @@ export const UNITY_LABELS: Record<UnityState, string> = {
   down: "Down",
   not_installed: "Not installed",
 };
+
+/** For a `disabledReason`. */
+export function whyHeld(device: Device): string | undefined {
+  return device.hold_reason === null ? undefined : "This device is on hold. Release it first.";
+}

@@ -1,8 +1,10 @@
+import { lazy } from "solid-js";
 import type { Feature } from "../../registry.ts";
 import { counted, formatNumber } from "../../ui/format.ts";
 import { DEVICE } from "../fleet/labels.ts";
 
 export const inventory: Feature = {
+  slots: { listActions: lazy(() => import("./inventory-actions.tsx")) },
   auditEvents: {
     "device.imported": {
       label: "Devices imported",

@@ -1,22 +1,15 @@
 import type { JSX } from "@solidjs/web";
 import { Download, ListChecks, Upload } from "lucide";
 import { createSignal, Show } from "solid-js";
-import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import { withParams } from "../../api/client.ts";
 import { missingScope, project } from "../../api/session.ts";
-import type { Selection } from "../../table/selection.ts";
-import type { Filters } from "../../table/url-filters.ts";
+import type { DeviceListProps } from "../../registry.ts";
 import { Button } from "../../ui/button.tsx";
 import { ImportDialog } from "./import-dialog.tsx";
 import { ListDialog } from "./list-dialog.tsx";
 
-interface InventoryActionsProps {
-  filters: Pick<Filters, "identity" | "isSet">;
-  selection: Selection<Device>;
-}
-
 /** The Devices page's ways in and out by file. */
-export function InventoryActions(props: InventoryActionsProps): JSX.Element {
+export default function InventoryActions(props: DeviceListProps): JSX.Element {
   const [dialog, setDialog] = createSignal<"list" | "import">();
   const close = () => setDialog(undefined);
 

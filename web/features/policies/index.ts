@@ -2,12 +2,13 @@ import { FileCog, GitCompareArrows } from "lucide";
 import { lazy } from "solid-js";
 import type { Feature } from "../../registry.ts";
 import { counted } from "../../ui/format.ts";
+import { backups } from "./backups/index.ts";
 import { DELETE, itemEvent, itemRun, POLICY, RESTORE, VERSION } from "./wording.ts";
 
 const scope = "policies.read";
 const Editor = lazy(() => import("./editor-page.tsx"));
 
-export const policies: Feature = {
+const library: Feature = {
   routes: [
     { path: "/policies", scope, component: lazy(() => import("./policies-page.tsx")) },
     { path: "/policies/new", scope: "policies.write", component: Editor },
@@ -73,3 +74,5 @@ export const policies: Feature = {
     },
   },
 };
+
+export const policies: Feature[] = [library, backups];

@@ -7,6 +7,7 @@ import { can } from "../../../api/session.ts";
 import { FailureGroups } from "../../../bulk/failure-groups.tsx";
 import { createRunQuery, progressCount, runTitle } from "../../../bulk/run.ts";
 import { RunControls } from "../../../bulk/run-controls.tsx";
+import { RunBadge } from "../../../bulk/state-badges.tsx";
 import { runWording } from "../../../registry.ts";
 import { LinkButton } from "../../../ui/button.tsx";
 import { Callout } from "../../../ui/callout.tsx";
@@ -18,7 +19,6 @@ import { Page, RecordView } from "../../../ui/page.tsx";
 import { ProgressBar } from "../../../ui/progress.tsx";
 import { RelativeTime } from "../../../ui/time.tsx";
 import { PurgeCard } from "./purge-card.tsx";
-import { RunBadge } from "./state-badges.tsx";
 
 const PARENT = { label: "Operations", href: href("/operations") };
 

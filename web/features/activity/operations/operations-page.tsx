@@ -3,6 +3,7 @@ import { ListChecks } from "lucide";
 import type { RunList, RunSummary } from "../../../../worker/contract/activity/runs.ts";
 import { RUN_RESOURCES } from "../../../../worker/contract/scopes.ts";
 import { isActive, LIVE_POLL_MS, purgedRows, runTitle, tally } from "../../../bulk/run.ts";
+import { HistoryBadge, RunBadge } from "../../../bulk/state-badges.tsx";
 import { FilterBar, SelectFilter } from "../../../table/filter-bar.tsx";
 import { ListView } from "../../../table/list-view.tsx";
 import { createPagedList } from "../../../table/paged-list.ts";
@@ -14,7 +15,6 @@ import { href } from "../../../ui/links.ts";
 import { Page } from "../../../ui/page.tsx";
 import { EmptyState } from "../../../ui/states.tsx";
 import { RelativeTime } from "../../../ui/time.tsx";
-import { HistoryBadge, RunBadge } from "./state-badges.tsx";
 
 const IDLE_POLL_MS = 15_000;
 

@@ -7,6 +7,7 @@ import { missingScope } from "../../../api/session.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { showNotice } from "../../../bulk/notice-store.ts";
 import { isFollowingUp, purgedRows } from "../../../bulk/run.ts";
+import { HistoryBadge } from "../../../bulk/state-badges.tsx";
 import { runWording, tableLabel } from "../../../registry.ts";
 import { type Column, Table } from "../../../table/table.tsx";
 import { Button, LinkButton } from "../../../ui/button.tsx";
@@ -17,7 +18,6 @@ import { Spinner } from "../../../ui/icon.tsx";
 import { href } from "../../../ui/links.ts";
 import { ProgressBar } from "../../../ui/progress.tsx";
 import { createTask } from "../../../ui/task.ts";
-import { HistoryBadge } from "./state-badges.tsx";
 import "../../../table/list-view.css";
 
 interface TableProgress {

@@ -1,20 +1,17 @@
 import type { JSX } from "@solidjs/web";
 import { For, Show } from "solid-js";
 import type { RunList } from "../../../../worker/contract/activity/runs.ts";
-import type { RuleList } from "../../../../worker/contract/deletion/rules.ts";
 import type { DeviceList } from "../../../../worker/contract/fleet/devices.ts";
 import type { Overview } from "../../../../worker/contract/fleet/overview.ts";
 import { type Params, withParams } from "../../../api/client.ts";
 import { createQuery, type Query } from "../../../api/query.ts";
 import { isActive, LIVE_POLL_MS, runTitle } from "../../../bulk/run.ts";
-import { Callout } from "../../../ui/callout.tsx";
+import { HistoryBadge, RunBadge } from "../../../bulk/state-badges.tsx";
 import { Card } from "../../../ui/card.tsx";
 import { href } from "../../../ui/links.ts";
 import { QueryView } from "../../../ui/states.tsx";
 import { RelativeTime } from "../../../ui/time.tsx";
-import { ruleTitle } from "../../deletion/rules/wording.ts";
 import { LastSeen } from "../../fleet/readings.tsx";
-import { HistoryBadge, RunBadge } from "../operations/state-badges.tsx";
 
 const IDLE_POLL_MS = 60_000;
 
@@ -125,20 +122,5 @@ export function RunningOperations(): JSX.Element {
 export function RecentDeletions(): JSX.Element {
   return (
     <Runs title="Recent deletions" none="No device has been deleted." filter={{ resource: "devices" }} />
-  );
-}
-
-export function StoppedRules(): JSX.Element {
-  const query = createQuery<RuleList>(() => "/api/cleanup/rules");
-  return (
-    <For each={query.data()?.rules.filter(({ mode }) => mode === "stopped")}>
-      {(rule) => (
-        <Callout tone="warning" title={`A rule has stopped: ${ruleTitle(rule)}`}>
-          <p>
-            It would delete more of the fleet than it may. <a href={href("/settings/rules")}>Review it</a>
-          </p>
-        </Callout>
-      )}
-    </For>
   );
 }

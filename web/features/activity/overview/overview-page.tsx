@@ -2,11 +2,13 @@ import type { JSX } from "@solidjs/web";
 import { Show } from "solid-js";
 import type { Overview } from "../../../../worker/contract/fleet/overview.ts";
 import { createQuery } from "../../../api/query.ts";
+import { Card } from "../../../ui/card.tsx";
 import { Page } from "../../../ui/page.tsx";
+import { Slot } from "../../../ui/slot.tsx";
 import { QueryView } from "../../../ui/states.tsx";
 import { FirstDevice } from "./first-device.tsx";
 import { Figures, Health } from "./health.tsx";
-import { RecentDeletions, RunningOperations, SilentDevices, StoppedRules } from "./lists.tsx";
+import { RecentDeletions, RunningOperations, SilentDevices } from "./lists.tsx";
 import "./overview-page.css";
 
 const REFRESH_MS = 60_000;
@@ -22,7 +24,13 @@ export default function OverviewPage(): JSX.Element {
       <QueryView query={query}>
         {(fleet) => (
           <Show when={fleet().devices > 0} fallback={<FirstDevice />}>
-            <StoppedRules />
+            <div class="overview-waiting">
+              <Card flush title="Waiting for you">
+                <ul>
+                  <Slot name="waiting" />
+                </ul>
+              </Card>
+            </div>
             <Figures fleet={fleet()} />
             <Health fleet={fleet()} />
             <div class="grid overview-lists">

@@ -8,26 +8,13 @@ import { createQuery } from "../../../api/query.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { showNotice } from "../../../bulk/notice-store.ts";
 import type { Outcome } from "../../../bulk/run.ts";
-import type { Guard } from "../../../bulk/selection-confirm.tsx";
+import type { BulkDialogProps } from "../../../registry.ts";
 import type { Target } from "../../../table/selection.ts";
 import { Checkbox } from "../../../ui/checkbox.tsx";
 import { counted } from "../../../ui/format.ts";
 import { DEVICE } from "../../fleet/labels.ts";
 import { addressOf } from "../../fleet/targets.ts";
 import { DeletePreviewPanel } from "./delete-preview.tsx";
-
-/** As far as the answer tells. A background run has deleted nothing yet. */
-export interface Deleted {
-  gone: number;
-  skipped: string[];
-}
-
-interface DeleteDialogProps {
-  target: Target;
-  guard?: Guard;
-  onDeleted: (deleted: Deleted) => void;
-  onClose: () => void;
-}
 
 const isLarge = (target: Target) => target.count > MAX_BULK_DELETE_DEVICES;
 
@@ -55,7 +42,7 @@ function outcomeOf({ deleted, skipped, errors, request_id }: BulkDeleteResponse)
   };
 }
 
-export function DeleteDialog(props: DeleteDialogProps): JSX.Element {
+export default function DeleteDialog(props: BulkDialogProps): JSX.Element {
   const [purgeHistory, setPurgeHistory] = createSignal(true);
   const [exports, setExports] = createSignal(false);
   const [spares, setSpares] = createSignal(false);
@@ -73,7 +60,7 @@ export function DeleteDialog(props: DeleteDialogProps): JSX.Element {
     const outcome = "id" in result ? result : outcomeOf(result);
     showNotice(outcome, "id" in result ? result.id : result.operation_id);
     const kept = outcome.failures.filter(({ reason }) => reason !== "not_found");
-    props.onDeleted({ gone: outcome.succeeded, skipped: kept.map(({ id }) => id) });
+    props.onDone({ count: outcome.succeeded, kept: kept.map(({ id }) => id) });
   }
 
   return (

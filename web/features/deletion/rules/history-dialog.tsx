@@ -20,7 +20,7 @@ const LATEST = "9999-01-01T00:00";
 const toInstant = (local: string) => (Date.parse(local) ? new Date(local).toISOString() : undefined);
 
 /** Deletes a period of one device's history, or of every device's. */
-export function HistoryDialog(props: { device?: Device; onClose: () => void }): JSX.Element {
+export default function HistoryDialog(props: { device?: Device; onClose: () => void }): JSX.Element {
   const [table, setTable] = createSignal("");
   const [from, setFrom] = createSignal("");
   const [to, setTo] = createSignal("");

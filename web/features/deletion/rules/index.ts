@@ -1,8 +1,13 @@
+import { CalendarClock, Eraser } from "lucide";
 import { lazy } from "solid-js";
 import { SKIP_REASONS } from "../../../../worker/contract/fleet/values.ts";
+import { notOwner } from "../../../api/session.ts";
 import type { AuditWording, Feature } from "../../../registry.ts";
 import { counted } from "../../../ui/format.ts";
+import { whyHeld } from "../../fleet/labels.ts";
 import { HISTORY_ROW, ruleTitle } from "./wording.ts";
+
+const scope = "telemetry_read";
 
 const ruleEvent = (label: string, tone?: AuditWording["tone"]): AuditWording => ({
   label,
@@ -11,14 +16,19 @@ const ruleEvent = (label: string, tone?: AuditWording["tone"]): AuditWording => 
 });
 
 export const rules: Feature = {
-  settings: [
+  routes: [{ path: "/rules", scope, component: lazy(() => import("./rules-page.tsx")) }],
+  nav: [{ section: "Fleet", label: "Rules", path: "/rules", icon: CalendarClock, scope }],
+  moved: { "/settings/rules": "/rules" },
+  deviceActions: [
     {
-      path: "/rules",
-      label: "Cleanup rules",
-      scope: "telemetry_read",
-      component: lazy(() => import("./rules-tab.tsx")),
+      label: "Delete history",
+      icon: Eraser,
+      danger: true,
+      refusal: (device) => notOwner() ?? whyHeld(device),
+      dialog: lazy(() => import("./history-dialog.tsx")),
     },
   ],
+  slots: { waiting: lazy(() => import("./stopped-rules.tsx")) },
   runs: {
     "cleanup.history": {
       noun: HISTORY_ROW,

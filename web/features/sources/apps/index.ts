@@ -4,7 +4,7 @@ import { KINDS } from "./kinds.ts";
 
 const scope = "telemetry_read";
 
-export const telemetry: Feature = {
+export const apps: Feature = {
   routes: [
     { path: "/traces", scope, component: lazy(() => import("./traces.tsx")) },
     { path: "/logs", scope, component: lazy(() => import("./logs.tsx")) },

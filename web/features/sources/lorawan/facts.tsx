@@ -5,8 +5,8 @@ import { withParams } from "../../../api/client.ts";
 import { Blank, Fact } from "../../../ui/card.tsx";
 import { CopyableId } from "../../../ui/code.tsx";
 import { href } from "../../../ui/links.ts";
+import { createApplications } from "../../fleet/applications.ts";
 import { Battery } from "../../fleet/readings.tsx";
-import { createApplications } from "./applications.ts";
 
 export default function LorawanFacts(props: { device: Device }): JSX.Element {
   const applications = createApplications();

@@ -3,6 +3,7 @@ import { createSignal, Match, Switch } from "solid-js";
 import type { RegisterResponse } from "../../../worker/contract/sources/android/agent.ts";
 import type { LorawanDevice } from "../../../worker/contract/sources/lorawan/devices.ts";
 import { api } from "../../api/client.ts";
+import type { Slots } from "../../registry.ts";
 import { LinkButton } from "../../ui/button.tsx";
 import { CodeBlock } from "../../ui/code.tsx";
 import { optionsOf, TextField } from "../../ui/field.tsx";
@@ -10,8 +11,8 @@ import { FormDialog } from "../../ui/form-dialog.tsx";
 import { href } from "../../ui/links.ts";
 import { SecretDialog } from "../../ui/secret-dialog.tsx";
 import { Tabs } from "../../ui/tabs.tsx";
-import { RegisteredDialog } from "../sources/lorawan/registered-dialog.tsx";
-import { KIND_LABELS } from "./labels.ts";
+import { KIND_LABELS } from "../fleet/labels.ts";
+import { RegisteredDialog } from "./lorawan/registered-dialog.tsx";
 
 function heartbeatCommand(token: string): string {
   return [
@@ -41,7 +42,7 @@ function TokenDialog(props: { alias: string; device: RegisterResponse; onClose: 
 
 const KINDS = optionsOf({ android: KIND_LABELS.android, lorawan: KIND_LABELS.lorawan });
 
-export function EnrolDialog(props: { onEnrolled: () => void; onClose: () => void }): JSX.Element {
+export default function EnrolDialog(props: Slots["enrolDialog"]): JSX.Element {
   const [kind, setKind] = createSignal<"android" | "lorawan">("android");
   const [alias, setAlias] = createSignal("");
   const [hardwareId, setHardwareId] = createSignal("");

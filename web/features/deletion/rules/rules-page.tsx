@@ -6,13 +6,14 @@ import { createQuery } from "../../../api/query.ts";
 import { notOwner } from "../../../api/session.ts";
 import { Button } from "../../../ui/button.tsx";
 import { Card } from "../../../ui/card.tsx";
+import { Page } from "../../../ui/page.tsx";
 import { EmptyState, QueryView } from "../../../ui/states.tsx";
-import { HistoryDialog } from "./history-dialog.tsx";
+import HistoryDialog from "./history-dialog.tsx";
 import { RuleDialog } from "./rule-dialog.tsx";
 import { RuleRow } from "./rule-row.tsx";
-import "./rules-tab.css";
+import "./rules-page.css";
 
-export default function RulesTab(): JSX.Element {
+export default function RulesPage(): JSX.Element {
   const query = createQuery<RuleList>(() => "/api/cleanup/rules");
   const [editing, setEditing] = createSignal<{ rule?: Rule }>();
   const [trimming, setTrimming] = createSignal(false);
@@ -23,10 +24,10 @@ export default function RulesTab(): JSX.Element {
   }
 
   return (
-    <>
+    <Page title="Rules">
       <Card
         flush
-        title="Rules"
+        title="Cleanup rules"
         description="Each is checked once a day. Devices on hold and their history are left alone."
         actions={
           <Button variant="primary" icon={Plus} disabledReason={notOwner()} onClick={() => setEditing({})}>
@@ -84,6 +85,6 @@ export default function RulesTab(): JSX.Element {
       <Show when={trimming()}>
         <HistoryDialog onClose={() => setTrimming(false)} />
       </Show>
-    </>
+    </Page>
   );
 }

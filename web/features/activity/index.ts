@@ -1,0 +1,7 @@
+import type { Feature } from "../../registry.ts";
+import { audit } from "./audit/index.ts";
+import { operations } from "./operations/index.ts";
+import { overview } from "./overview/index.ts";
+import { reference } from "./reference/index.ts";
+
+export const activity: Feature[] = [overview, operations, audit, reference];

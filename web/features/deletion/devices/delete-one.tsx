@@ -1,0 +1,17 @@
+import { useNavigate } from "@solidjs/router";
+import type { JSX } from "@solidjs/web";
+import type { DeviceDialogProps } from "../../../registry.ts";
+import { href } from "../../../ui/links.ts";
+import { targetOf } from "../../fleet/targets.ts";
+import DeleteDialog from "./delete-dialog.tsx";
+
+export default function DeleteOne(props: DeviceDialogProps): JSX.Element {
+  const navigate = useNavigate();
+  return (
+    <DeleteDialog
+      target={targetOf(props.device)}
+      onDone={() => navigate(href("/devices"), { replace: true })}
+      onClose={props.onClose}
+    />
+  );
+}
