@@ -1,12 +1,17 @@
 import pg from "pg";
+import { databaseUrlFault } from "../worker/platform/database-url.ts";
 import { CliError, errorMessage } from "./errors.ts";
 
 export type Queryable = Pick<pg.ClientBase, "query">;
 
+/** Neon's console offers the string inside a psql command, or as a line for a .env file. */
+export function unwrapDatabaseUrl(pasted: string): string {
+  return pasted.trim().replace(/^(?:psql\s+|DATABASE_URL=)?(['"]?)(.*)\1$/s, "$2");
+}
+
 export function requireDatabaseUrl(databaseUrl: string): void {
-  if (!/^postgres(ql)?:\/\//.test(databaseUrl) || !URL.canParse(databaseUrl)) {
-    throw new CliError("DATABASE_URL must look like postgres://user:password@host/database.");
-  }
+  const fault = databaseUrlFault(databaseUrl);
+  if (fault) throw new CliError(`DATABASE_URL ${fault}.`);
 }
 
 export async function connect(databaseUrl: string): Promise<pg.Client & AsyncDisposable> {
@@ -31,6 +36,21 @@ export function directUrl(databaseUrl: string): string {
   // What pg makes of Neon's "require" anyway, but it says so in a long warning.
   url.searchParams.set("sslmode", "verify-full");
   return url.href;
+}
+
+/** Neon's proxy opens a connection whenever none is idle, so a burst from the Worker needs the pooler. */
+export function pooledUrl(databaseUrl: string): string {
+  if (!isNeon(databaseUrl)) return databaseUrl;
+  const url = new URL(databaseUrl);
+  url.hostname = url.hostname.replace(/(-pooler)?\./, "-pooler.");
+  return url.href;
+}
+
+/** Neon's hosts end in region and cloud, and Cloudflare names a place by the same two. */
+export function regionOf(databaseUrl: string): string | undefined {
+  const [, region, cloud] =
+    /\.([a-z0-9-]+)\.(aws|azure)\.neon\.tech$/.exec(new URL(databaseUrl).hostname) ?? [];
+  return cloud && `${cloud}:${region}`;
 }
 
 export function isNeon(databaseUrl: string): boolean {

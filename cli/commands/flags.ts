@@ -1,10 +1,16 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import type { z } from "zod";
+import { withoutCredentials } from "../../worker/platform/database-url.ts";
+import { unwrapDatabaseUrl } from "../database.ts";
 
 export const DEFAULT_STATE_DIR = ".fleetsweep";
 
 export function command(name: string, description: string): Command {
-  return new Command(name).description(description).option("--json", "print the result as JSON");
+  // Commander quotes an argument that it refuses.
+  return new Command(name)
+    .description(description)
+    .option("--json", "print the result as JSON")
+    .configureOutput({ outputError: (text, write) => write(withoutCredentials(text)) });
 }
 
 export function wholeNumber(min: number, max: number): (value: string) => number {
@@ -41,7 +47,7 @@ export function urlOption(): Option {
 export function databaseUrlOption(): Option {
   return new Option("--database-url <url>", "the database; the variable keeps its password out of ps")
     .env("DATABASE_URL")
-    .argParser(notBlank);
+    .argParser((value) => unwrapDatabaseUrl(notBlank(value)));
 }
 
 export function withDatabaseFlags(target: Command): Command {

@@ -17,8 +17,15 @@ import { LOOPBACK } from "./ports.ts";
 
 const POOL_CONNECTIONS = 32;
 
-/** "fail" answers 500 and runs nothing. "lose-reply" commits, then cuts the connection. */
-export type Verdict = "fail" | "lose-reply" | undefined;
+/** Each is answered with 500, and nothing runs. The last two are in the words of Neon's proxy. */
+const REFUSALS = {
+  fail: "The request was failed on purpose.",
+  "rate-limit": "Too many connections to this endpoint. Please try again later.",
+  asleep: "Couldn't connect to compute node",
+};
+
+/** "lose-reply" commits, then cuts the connection. */
+export type Verdict = keyof typeof REFUSALS | "lose-reply" | undefined;
 
 /** Sees each round trip before it runs, and holds it for as long as it takes to answer. */
 export type GatewayHook = (trip: RoundTrip) => Verdict | Promise<Verdict>;
@@ -90,9 +97,9 @@ export async function startGateway(databaseUrl: string, hook?: GatewayHook): Pro
       authenticate(request);
       const trip = parseRoundTrip(request.headers, await readBody(request));
       const verdict = hook && (await hook(trip));
-      if (verdict === "fail") throw new Refusal(500, "The request was failed on purpose.");
+      if (verdict && verdict !== "lose-reply") throw new Refusal(500, REFUSALS[verdict]);
       client = await pool.connect().catch((error) => {
-        throw new Refusal(500, `Couldn't connect to the database: ${errorMessage(error)}`);
+        throw new Refusal(500, `${REFUSALS.asleep}: ${errorMessage(error)}`);
       });
       busy.add(client);
       const reply = await runRoundTrip(client, trip);

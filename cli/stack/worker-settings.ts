@@ -1,4 +1,5 @@
 import { GENERATED_SECRETS, parseSettings, settingsSchema } from "../../worker/platform/settings.ts";
+import { unwrapDatabaseUrl } from "../database.ts";
 import { CliError, errorMessage } from "../errors.ts";
 
 type Source = Record<string, string | number | undefined>;
@@ -10,9 +11,10 @@ export function workerSettings(source: Source, secret: (name: string) => string)
     const value = String(source[name] ?? "").trim();
     if (value) settings[name] = value;
   }
+  if (settings.DATABASE_URL) settings.DATABASE_URL = unwrapDatabaseUrl(settings.DATABASE_URL);
   try {
     // The Worker would start anyway and then fail every request. The database comes later.
-    parseSettings({ DATABASE_URL: "local", ...settings });
+    parseSettings({ DATABASE_URL: "postgres://user@host/database", ...settings });
   } catch (error) {
     throw new CliError(errorMessage(error));
   }

@@ -18,10 +18,10 @@ test("the console is served under /console with a strict policy, and the API is 
 });
 
 test("health follows the database", async () => {
-  app.gateway.failNext("select 1");
-  expect([(await app.client().get("/healthz")).status, (await app.client().get("/healthz")).status]).toEqual([
-    503, 200,
-  ]);
+  const recover = app.gateway.fail("select 1");
+  expect((await app.client().get("/healthz")).status).toBe(503);
+  recover();
+  expect((await app.client().get("/healthz")).status).toBe(200);
 });
 
 test("the drizzle schema describes the migrated tables", async () => {

@@ -1,12 +1,16 @@
 import { neon, neonConfig } from "@neondatabase/serverless";
 import { SQL, sql } from "drizzle-orm";
 import { drizzle } from "drizzle-orm/neon-http";
+import { hideFromErrors } from "../platform/log.ts";
 import type { Database } from "../platform/services.ts";
 import type { Settings } from "../platform/settings.ts";
+import { patientFetch } from "./round-trip.ts";
 
 /** The HTTP driver holds no socket, so one client may serve every request of an isolate. */
 export function connect(settings: Settings): Database {
   if (settings.NEON_FETCH_ENDPOINT) neonConfig.fetchEndpoint = settings.NEON_FETCH_ENDPOINT;
+  neonConfig.fetchFunction = patientFetch(settings.QUERY_TIMEOUT_MS);
+  hideFromErrors(new URL(settings.DATABASE_URL).password);
   return drizzle(neon(settings.DATABASE_URL));
 }
 

@@ -30,7 +30,25 @@ export function isDroppedPartition(error: unknown): boolean {
 }
 
 /** No code means that Postgres never answered. The classes are connection, resources and shutdown. */
+export function isAwayState(code: string | undefined): boolean {
+  return !code || /^(08|53|57)/.test(code);
+}
+
 export function isDatabaseAway(error: unknown): boolean {
   const found = driverError(error);
-  return found !== undefined && (!found.code || /^(08|53|57)/.test(found.code));
+  return found !== undefined && isAwayState(found.code);
+}
+
+/** What Neon's proxy says, with no code, when its limiter or a failed wake-up keeps a query from Postgres. */
+const NEON_REFUSAL =
+  /Too many connections to this endpoint|Failed to acquire permit to connect|Couldn't connect to compute node|Control plane request failed/;
+
+/** The query never began. Postgres's own two codes are for too many connections and for starting up. */
+export function isTurnedAway({ code, message }: { code?: string; message: string }): boolean {
+  return code ? code === "53300" || code === "57P03" : NEON_REFUSAL.test(message);
+}
+
+export function wasTurnedAway(error: unknown): boolean {
+  const found = driverError(error);
+  return found !== undefined && isTurnedAway(found);
 }

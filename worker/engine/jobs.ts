@@ -1,3 +1,5 @@
+import { sql } from "drizzle-orm";
+import { isDatabaseAway, wasTurnedAway } from "../db/errors.ts";
 import type { JobMessage } from "../platform/env.ts";
 import { createLogger, describeError } from "../platform/log.ts";
 import type { Services } from "../platform/services.ts";
@@ -32,17 +34,24 @@ function startBudget(services: Services): () => boolean {
   return () => Date.now() < deadline;
 }
 
+/** A step that gets no answer from a database that answers others is itself at fault. */
+async function isOutage({ db }: Services, error: unknown): Promise<boolean> {
+  if (wasTurnedAway(error)) return true;
+  return isDatabaseAway(error) && db.execute(sql`select 1`).then(() => false, isDatabaseAway);
+}
+
 async function attempt(
   services: Services,
   job: JobKind,
   id: string,
   hasTime: () => boolean,
-): Promise<"done" | "more" | "failed"> {
+): Promise<"done" | "more" | "failed" | "outage"> {
   try {
     return await job.run(services, id, hasTime);
   } catch (cause) {
     const error = describeError(cause);
     services.log.warn("job.attempt.failed", { kind: job.kind, job_id: id, error });
+    if (await isOutage(services, cause)) return "outage";
     // The database may be what failed, and the error is in the log already.
     await job.attemptFailed?.(services, id, error).catch(() => {});
     return "failed";
@@ -61,6 +70,11 @@ export async function consumeJob(
   // A new message goes to the back of the queue, so a large job takes turns with small ones.
   // retry() would do that too, but would spend the retry budget.
   if (outcome === "more") await sendJob(services, job.kind, message.body.id);
+  // An outage is not the job's fault, so it waits for as long as that lasts.
+  if (outcome === "outage") {
+    const delaySeconds = Math.floor(services.settings.JOB_RETRY_SECONDS * (1 + Math.random())) || 1;
+    await sendJob(services, job.kind, message.body.id, delaySeconds);
+  }
   message.ack();
 }
 

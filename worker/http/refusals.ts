@@ -7,9 +7,10 @@ export function toApiError(error: unknown): ApiError {
   if (error instanceof ApiError) return error;
   if (error instanceof SettingsError) return new ApiError("Unavailable", error.message);
   if (isDatabaseAway(error)) {
-    return new ApiError("Unavailable", "The database did not answer. Try again shortly.", {
-      headers: { "Retry-After": "5" },
-    });
+    // A write can commit and its answer be lost, or come too late.
+    const message =
+      "The database did not answer. A change may have been made even so: check, and try again shortly.";
+    return new ApiError("Unavailable", message, { headers: { "Retry-After": "5" } });
   }
   if (hasSqlState(error, SQLSTATE.foreignKeyViolation) || hasSqlState(error, SQLSTATE.changedMeanwhile)) {
     return new ApiError(

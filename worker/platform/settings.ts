@@ -1,15 +1,25 @@
 import { z } from "zod";
 import { integer } from "../contract/fields.ts";
+import { databaseUrlFault } from "./database-url.ts";
 
 const secret = z.string({ error: "is not set" }).min(32, { error: "must have at least 32 characters" });
+
+const databaseUrl = z.string({ error: "is not set" }).superRefine((text, context) => {
+  // Neon's driver has no defaults for these.
+  const isWhole = ({ username, hostname, pathname }: URL) => username && hostname && pathname.length > 1;
+  const fault =
+    databaseUrlFault(text) ?? (!isWhole(new URL(text)) && "must name a user, a host and a database");
+  if (fault) context.addIssue(fault);
+});
 
 /** Secrets that an installation generates once, each as 32 random bytes in base64url. */
 export const GENERATED_SECRETS = ["JWT_SECRET", "ENCRYPTION_KEY", "RECEIPT_SIGNING_KEY"] as const;
 
 /** Every setting. docs/configuration.md says what each one does. */
 export const settingsSchema = z.object({
-  DATABASE_URL: z.string({ error: "is not set" }).min(1),
+  DATABASE_URL: databaseUrl,
   NEON_FETCH_ENDPOINT: z.url().optional(),
+  QUERY_TIMEOUT_MS: integer(100, 900_000).default(60_000),
   JWT_SECRET: secret,
   ENCRYPTION_KEY: secret,
   RECEIPT_SIGNING_KEY: secret,

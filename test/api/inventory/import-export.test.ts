@@ -305,7 +305,7 @@ describe("export", () => {
     expect((await project.api.post(EXPORT, { selection_id, expected_count: 4 })).status).toBe(409);
   });
 
-  test("it spans pages, and breaks the download if a later page fails", async () => {
+  test("it spans pages, and breaks the download only if a later page keeps failing", async () => {
     const project = await app.newProject();
     const ids = await seedFleet(app, project, 5001);
     const { body } = await project.api.get(EXPORT);
@@ -314,8 +314,12 @@ describe("export", () => {
         .map(({ id }) => id)
         .sort(),
     ).toEqual(ids.sort());
-    app.gateway.failNext(/"id"\) > \(/);
+    const laterPage = /"id"\) > \(/;
+    app.gateway.loseNextReply(laterPage);
+    expect((await project.api.get(EXPORT)).body).toBe(body);
+    const recover = app.gateway.fail(laterPage);
     await expect(project.api.get(EXPORT)).rejects.toThrow();
+    recover();
   });
 });
 

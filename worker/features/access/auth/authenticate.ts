@@ -2,6 +2,7 @@ import { type SQL, sql } from "drizzle-orm";
 import { isUuid } from "../../../contract/fields.ts";
 import type { ProjectRole } from "../../../contract/scopes.ts";
 import { queryRows } from "../../../db/client.ts";
+import { REPEATABLE } from "../../../db/round-trip.ts";
 import type { Actor } from "../../../platform/actor.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { bearerToken } from "../../../platform/input.ts";
@@ -42,7 +43,7 @@ async function byKey({ db }: Services, key: string): Promise<Identity | undefine
   // last_used_at moves at most once a minute, so that a busy key's requests do not queue on its row.
   const [found] = await queryRows<Identity>(
     db,
-    sql`
+    sql`${sql.raw(REPEATABLE)}
       with k as (
         select * from api_keys where key_hash = ${sha256(key)} and (expires_at is null or expires_at > now())
       ),

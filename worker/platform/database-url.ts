@@ -1,0 +1,16 @@
+/** What is wrong with a connection string, in words that quote none of it. */
+export function databaseUrlFault(text: string): string | undefined {
+  if (/^\s*(psql\b|['"`])|['"`]\s*$/.test(text)) {
+    return "must be the connection string alone, without psql or quotes around it";
+  }
+  const url = URL.parse(text);
+  // A bare /, ? or # in a password ends the host early. The rest would be shown as the host and the database.
+  const isTorn = url && (`${url.pathname}${url.hash}`.includes("@") || /@[^&]*\//.test(url.search));
+  if (url && /^postgres(ql)?:\/\//.test(url.href) && !isTorn) return undefined;
+  return "must look like postgres://user:password@host/database, with any / ? # or @ in the password percent-encoded";
+}
+
+/** Hides what a connection string in `text` has before its host, even if the string is malformed. */
+export function withoutCredentials(text: string): string {
+  return text.replace(/(postgres(?:ql)?:\/\/)(?!user:password@).*@/gi, "$1***@");
+}
