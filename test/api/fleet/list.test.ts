@@ -66,6 +66,7 @@ test("the facets are the project's own", async () => {
   expect((await project.api.get("/admin/devices/facets")).body).toEqual({
     agent_versions: ["1.4.2"],
     applications: [],
+    tags: [],
   });
 });
 

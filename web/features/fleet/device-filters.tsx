@@ -23,6 +23,10 @@ const LABELS: Record<Key, string> = {
   kind: "Kind",
   application: "Application",
   hold: "Hold",
+  last_seen_after: "Last seen after",
+  tag: "Tag",
+  not_tag: "Without tag",
+  superseded: "Superseded",
 };
 
 export const DEVICE_FILTER_KEYS = Object.keys(LABELS) as Key[];

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { instant, integer, name, nextCursor, pageQuery, text, timestamp, unsettable } from "../fields.ts";
 import { jsonObject } from "../lenient.ts";
 import { MAX_NAME_CHARS } from "../limits.ts";
+import { commaSeparatedTags } from "./tags.ts";
 import {
   DEVICE_KINDS,
   DEVICE_SORT_KEYS,
@@ -9,24 +10,33 @@ import {
   DISPATCH_STATUSES,
   HISTORY_RANGES,
   HOLD_STATES,
+  MATCHED_FIELDS,
   NETWORKS,
   UNITY_STATES,
 } from "./values.ts";
 
 /** The one filter behind the list, its count and selections. */
 export const deviceFilter = z.strictObject({
-  query: unsettable(text(MAX_NAME_CHARS).trim()).describe("Part of an alias, id, hardware id or DevEUI"),
+  query: unsettable(text(MAX_NAME_CHARS).trim()).describe(
+    "Part of an alias or serial, 4 or more digits of a DevEUI, or the first 8 or more characters of an id",
+  ),
   status: unsettable(z.enum(DEVICE_STATUSES)),
   network: unsettable(z.enum(NETWORKS)),
   unity: unsettable(z.enum(UNITY_STATES)),
   last_seen_before: unsettable(instant).describe(
     "A device that has never been seen counts from its enrolment",
   ),
+  last_seen_after: unsettable(instant).describe("At or after this time: what last_seen_before leaves out"),
   battery_below: unsettable(integer(0, 100)),
   agent_version: unsettable(text(MAX_NAME_CHARS).trim()),
   kind: unsettable(z.enum(DEVICE_KINDS)),
   application: unsettable(text(MAX_NAME_CHARS).trim()).describe("A LoRaWAN application id"),
   hold: unsettable(z.enum(HOLD_STATES)),
+  tag: unsettable(commaSeparatedTags).describe("Comma-separated. The device has all of them"),
+  not_tag: unsettable(commaSeparatedTags).describe("Comma-separated. The device has none of them"),
+  superseded: unsettable(
+    z.preprocess((value) => (typeof value === "boolean" ? String(value) : value), z.enum(["true", "false"])),
+  ).describe("Another device with its serial was seen later"),
 });
 export type DeviceFilter = z.output<typeof deviceFilter>;
 
@@ -47,6 +57,7 @@ export const device = z.object({
   application_id: z.string().nullable(),
   status: z.enum(DEVICE_STATUSES),
   last_seen_at: timestamp.nullable(),
+  has_reported: z.boolean().describe("False if it was never seen, or only when it enrolled"),
   battery_pct: z.int().nullable(),
   charging: z.boolean().nullable(),
   network: z.enum(NETWORKS).nullable(),
@@ -55,6 +66,7 @@ export const device = z.object({
   model: z.string().nullable(),
   manufacturer: z.string().nullable(),
   os_version: z.string().nullable(),
+  tags: z.array(z.string()),
   hold_reason: z.string().nullable().describe("While it is set, every delete skips the device"),
   held_by: z.string().nullable(),
   held_at: timestamp.nullable(),
@@ -62,8 +74,13 @@ export const device = z.object({
 });
 export type Device = z.output<typeof device>;
 
+export const listedDevice = device.extend({
+  matched_by: z.enum(MATCHED_FIELDS).optional().describe("With a query: the field that it matched"),
+});
+export type ListedDevice = z.output<typeof listedDevice>;
+
 export const deviceList = z.object({
-  devices: z.array(device),
+  devices: z.array(listedDevice),
   total_count: z.int().nullable(),
   next_cursor: nextCursor,
 });
@@ -73,8 +90,22 @@ export type DeviceList = z.output<typeof deviceList>;
 export const deviceFacets = z.object({
   agent_versions: z.array(z.string()),
   applications: z.array(z.string()),
+  tags: z.array(z.string()),
 });
 export type DeviceFacets = z.output<typeof deviceFacets>;
+
+export const renameRequest = z.strictObject({ alias: name });
+
+export const deviceTwins = z.object({
+  superseded: z.boolean(),
+  twins: z
+    .array(device.extend({ superseded: z.boolean() }))
+    .describe("Up to 50 other devices with its serial, in any letter case. The last seen comes first"),
+  applications: z
+    .array(z.object({ application_id: z.string(), last_seen_at: timestamp }))
+    .describe("Of its newest 200 LoRaWAN frames. With two, the DevEUI has moved or two devices share it"),
+});
+export type DeviceTwins = z.output<typeof deviceTwins>;
 
 export const historyQuery = z.strictObject({ range: z.enum(HISTORY_RANGES).default("7d") });
 

@@ -1,4 +1,10 @@
-export type FleetAuditEvent = "device.hold.placed" | "device.hold.released" | "device.token.issued";
+export type FleetAuditEvent =
+  | "device.hold.placed"
+  | "device.hold.released"
+  | "device.renamed"
+  | "device.tags.changed"
+  | "device.token.issued"
+  | "device.tokens.issued";
 
 export type FleetLogEvent =
   "device.selection.created" | "device.token.revoke.batch" | "revocation.cache.failed";

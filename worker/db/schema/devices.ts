@@ -14,7 +14,18 @@ export const devices = pgTable("devices", {
   hold_reason: text(),
   held_by: text(),
   held_at: instant(),
+  tags: text().array().notNull().default([]),
+  claimed_at: instant(),
+  twinned: boolean().notNull().default(false),
   created_at: stamp(),
+});
+
+/** Written only by triggers on devices. */
+export const deviceTags = pgTable("device_tags", {
+  id: uuid().notNull(),
+  tag: text().notNull(),
+  project_id: uuid().notNull(),
+  lower_alias: text().notNull(),
 });
 
 export const lastStatus = pgTable("device_last_status", {

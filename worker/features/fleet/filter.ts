@@ -1,25 +1,15 @@
-import { and, eq, ilike, isNotNull, isNull, lt, or, type SQL, sql } from "drizzle-orm";
+import { and, eq, isNotNull, isNull, lt, type SQL, sql } from "drizzle-orm";
 import type { DeviceFilter } from "../../contract/fleet/devices.ts";
-import { containing, seconds } from "../../db/client.ts";
+import { seconds, textArray } from "../../db/client.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
 import type { Settings } from "../../platform/settings.ts";
+import { matchesText } from "./search.ts";
+import { isSuperseded, silentSince } from "./twins.ts";
 
 export const hasStatus = eq(lastStatus.device_id, devices.id);
 
 export function isOnline(settings: Settings): SQL<boolean> {
   return sql`coalesce(${lastStatus.last_seen_at} >= now() - ${seconds(settings.OFFLINE_AFTER_SECONDS)}, false)`;
-}
-
-function matchesText(text: string): SQL | undefined {
-  const pattern = containing(text);
-  // People write a DevEUI, or a part of one, in groups.
-  const digits = /^[0-9a-f]{2,}([:\- ][0-9a-f]+)+$/i.test(text) ? text.replace(/[:\- ]/g, "") : text;
-  return or(
-    ilike(devices.alias, pattern),
-    ilike(devices.hardware_id, pattern),
-    ilike(devices.dev_eui, containing(digits)),
-    /^[0-9a-f-]+$/i.test(text) ? sql`${devices.id}::text like ${pattern.toLowerCase()}` : undefined,
-  );
 }
 
 type Criteria = Required<DeviceFilter>;
@@ -32,12 +22,17 @@ const PREDICATES: {
   status: (status, settings) => (status === "online" ? isOnline(settings) : sql`not ${isOnline(settings)}`),
   network: (network) => eq(lastStatus.network, network),
   unity: (state) => eq(lastStatus.unity, state),
-  last_seen_before: (time) => sql`coalesce(${lastStatus.last_seen_at}, ${devices.created_at}) < ${time}`,
+  last_seen_before: (time) => sql`${silentSince} < ${time}`,
+  last_seen_after: (time) => sql`${silentSince} >= ${time}`,
   battery_below: (percent) => lt(lastStatus.battery_pct, percent),
   agent_version: (version) => eq(lastStatus.agent_version, version),
   kind: (kind) => eq(devices.kind, kind),
   application: (id) => eq(devices.application_id, id),
   hold: (state) => (state === "held" ? isNotNull : isNull)(devices.hold_reason),
+  // The first test lets Postgres use the index, which holds only tagged devices.
+  tag: (tags) => sql`(${devices.tags} <> '{}' and ${devices.tags} @> ${textArray(tags.split(","))})`,
+  not_tag: (tags) => sql`not ${devices.tags} && ${textArray(tags.split(","))}`,
+  superseded: (wanted) => (wanted === "true" ? isSuperseded : sql`not ${isSuperseded}`),
 };
 
 const FILTER_KEYS = Object.keys(PREDICATES) as (keyof Criteria)[];

@@ -19,6 +19,8 @@ export function deviceColumns(settings: Settings) {
     application_id: devices.application_id,
     status: sql<Device["status"]>`case when ${isOnline(settings)} then 'online' else 'offline' end`,
     last_seen_at: lastStatus.last_seen_at,
+    has_reported: sql<boolean>`${lastStatus.last_seen_at} is not null and (${devices.kind} <> 'android'
+      or ${lastStatus.last_seen_at} <> coalesce(${devices.claimed_at}, ${devices.created_at}))`,
     battery_pct: lastStatus.battery_pct,
     charging: lastStatus.charging,
     network: lastStatus.network,
@@ -27,6 +29,7 @@ export function deviceColumns(settings: Settings) {
     model: lastStatus.model,
     manufacturer: lastStatus.manufacturer,
     os_version: lastStatus.os_version,
+    tags: devices.tags,
     hold_reason: devices.hold_reason,
     held_by: devices.held_by,
     held_at: devices.held_at,

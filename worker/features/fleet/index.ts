@@ -6,6 +6,7 @@ import { createSelection } from "./selection/create.ts";
 import { summarizeSelection } from "./selection/summarize.ts";
 import { issueToken } from "./tokens/issue-token.ts";
 import { publishRevocations, revocationJob } from "./tokens/publish.ts";
+import { unmarkLoneTwins } from "./twins.ts";
 
 export const fleet: Feature = {
   name: "Devices",
@@ -24,5 +25,6 @@ export const fleet: Feature = {
   cron: [
     { name: "repair revocation cache", run: publishRevocations },
     { name: "sample fleets", run: sampleFleets },
+    { name: "unmark lone twins", run: unmarkLoneTwins },
   ],
 };

@@ -3,10 +3,11 @@ import { idParams } from "../../contract/fields.ts";
 import { device, deviceFacets, deviceList, deviceListQuery } from "../../contract/fleet/devices.ts";
 import type { DeviceSortKey } from "../../contract/fleet/values.ts";
 import { keyset } from "../../db/keyset.ts";
-import { devices, lastStatus } from "../../db/schema/devices.ts";
+import { devices, deviceTags, lastStatus } from "../../db/schema/devices.ts";
 import { route } from "../../platform/route.ts";
 import { hasStatus, matchDevices } from "./filter.ts";
 import { deviceColumns, findDevice } from "./find.ts";
+import { matchedBy } from "./search.ts";
 
 const MAX_FACET_VALUES = 200;
 
@@ -36,7 +37,7 @@ export const listDevices = route({
       query,
     );
     const page = db
-      .select({ ...deviceColumns(settings), position: paging.position })
+      .select({ ...deviceColumns(settings), ...matchedBy(query.query), position: paging.position })
       .from(devices)
       .leftJoin(lastStatus, hasStatus)
       .where(and(matchDevices(settings, actor.projectId, query, table), paging.after))
@@ -57,24 +58,28 @@ export const listDevices = route({
 export const listFacets = route({
   method: "GET",
   path: "/admin/devices/facets",
-  summary: "The agent versions and applications in use",
+  summary: "The agent versions, applications and tags in use",
   access: "device_read",
   response: deviceFacets,
   async handle({ services: { db }, actor }) {
-    const valuesOf = (column: typeof lastStatus.agent_version | typeof devices.application_id) =>
+    const valuesOf = (
+      column: typeof lastStatus.agent_version | typeof devices.application_id | typeof deviceTags.tag,
+    ) =>
       db
         .selectDistinct({ value: sql<string>`${column}` })
         .from(column.table)
         .where(and(eq(sql`project_id`, actor.projectId), isNotNull(column)))
         .orderBy(column)
         .limit(MAX_FACET_VALUES);
-    const [versions, applications] = await db.batch([
+    const [versions, applications, tags] = await db.batch([
       valuesOf(lastStatus.agent_version),
       valuesOf(devices.application_id),
+      valuesOf(deviceTags.tag),
     ]);
     return {
       agent_versions: versions.map((row) => row.value),
       applications: applications.map((row) => row.value),
+      tags: tags.map((row) => row.value),
     };
   },
 });

@@ -8,6 +8,7 @@ import { devices, lastStatus } from "../../db/schema/devices.ts";
 import { route } from "../../platform/route.ts";
 import type { Services } from "../../platform/services.ts";
 import { hasStatus, isOnline, matchDevices } from "./filter.ts";
+import { countSilence, silenceSpans } from "./silence.ts";
 
 const SILENT_DAYS = 7;
 const LOW_BATTERY_PCT = 20;
@@ -25,12 +26,14 @@ export const showOverview = route({
     const count = (filter: object): SQL =>
       sql`count(*) filter (where ${matchDevices(settings, actor.projectId, deviceFilter.parse(filter))})::int`;
     const kinds = DEVICE_KINDS.map((kind) => sql`${kind}::text, ${count({ kind })}`);
+    const spans = silenceSpans();
     const found = onlyRow(
-      await queryRows<Omit<Overview, "silent_before" | "battery_below">>(
+      await queryRows<Omit<Overview, "silent_before" | "battery_below" | "silence"> & { silence: number[] }>(
         db,
         sql`
           select count(*)::int as devices, ${count({ status: "online" })} as online,
             ${count({ last_seen_before: silent_before })} as silent,
+            ${countSilence(settings, actor.projectId, spans)} as silence,
             ${count({ battery_below: LOW_BATTERY_PCT })} as low_battery, count(hold_reason)::int as on_hold,
             json_build_object(${sql.join(kinds, sql`, `)}) as kinds,
             (select coalesce(json_agg(json_build_object('at', at, 'devices', devices, 'online', online) order by at), '[]')
@@ -39,7 +42,8 @@ export const showOverview = route({
       ),
     );
     const samples = found.samples.map((sample) => ({ ...sample, at: toIso(sample.at) }));
-    return { ...found, samples, silent_before, battery_below: LOW_BATTERY_PCT };
+    const silence = spans.map((span, index) => ({ ...span, devices: found.silence[index] ?? 0 }));
+    return { ...found, samples, silence, silent_before, battery_below: LOW_BATTERY_PCT };
   },
 });
 

@@ -28,7 +28,7 @@ const TELEMETRY = {
   crashes: "app_crashes",
 };
 const isTelemetry = (table) => Object.values(TELEMETRY).includes(table);
-const deviceOf = (table, row) => (table === "devices" ? row.id : row.device_id);
+const deviceOf = (table, row) => (["devices", "device_tags"].includes(table) ? row.id : row.device_id);
 
 /** A model gives each row's fate: the row as it should be afterwards, or null. */
 const withoutDevices = (ids) => (table, row) => (ids.includes(deviceOf(table, row)) ? null : row);
@@ -142,7 +142,7 @@ describe.each([
       type === "all" && full.earlierRun,
     );
 
-    const { device_last_status: _, ...deleted } = gone;
+    const { device_last_status: _, device_tags: __, ...deleted } = gone;
     expect(nonZero(preview.rows)).toEqual(type === "screens" ? changed : deleted);
     expect(nonZero(preview.rows_unlinked)).toEqual(type === "screens" ? {} : changed);
     expect([run.succeeded, run.skipped]).toEqual([preview.deletedCount, preview.skipped]);

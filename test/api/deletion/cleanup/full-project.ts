@@ -52,6 +52,7 @@ export async function fullProject(app: App) {
   const four = [0, 1, 2, 3];
   const phones = await seedFleet(app, project, 4);
   await seedHistory(app, phones, 3);
+  await app.sql("update devices set tags = '{lab}' where id = any($1)", [phones]);
   const devEuis = four.map((n) => `A84041000000000${n}`);
   const sensors = await Promise.all(devEuis.map((devEui) => seedSensor(app, project.id, devEui)));
   const apps = await Promise.all(four.map(async (n) => (await useTheApp(sdk, `install-${n}`)).id));
