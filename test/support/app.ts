@@ -1,3 +1,4 @@
+import type { Miniflare } from "miniflare";
 import type pg from "pg";
 import { createPool } from "../../cli/database.ts";
 import { copyBuildOutput } from "../../cli/stack/build-output.ts";
@@ -20,6 +21,8 @@ export interface AppOptions {
   settings?: Partial<Settings>;
   /** A Postgres server of its own, with durable settings. Outside vitest there is no other kind. */
   ownPostgres?: boolean;
+  /** A migrated database to use in place of an empty one. */
+  databaseUrl?: string;
   /** False runs the bundle with nothing in front of it, and without `app.faults`. */
   faults?: boolean;
   inspectorPort?: number;
@@ -36,6 +39,10 @@ export interface App extends Accounts, AsyncDisposable {
   logs: Untyped[];
   gateway: GatewayProbe;
   faults: Faults;
+  /** For the Worker's bindings. A restart replaces it. */
+  miniflare(): Miniflare;
+  /** KV, R2 and the Durable Objects persist in its storage/. */
+  dir: string;
   client(headers?: Record<string, string>): Client;
   cron(): Promise<void>;
   /** Kills the Worker and starts it again. Queued messages are lost; storage and the port stay. */
@@ -65,7 +72,7 @@ export async function startApp(options: AppOptions = {}): Promise<App> {
     options.ownPostgres || !underVitest
       ? setup.use(await startTemporaryPostgres({ durable: true }))
       : undefined;
-  const databaseUrl = postgres?.url ?? (await createDatabase());
+  const databaseUrl = options.databaseUrl ?? postgres?.url ?? (await createDatabase());
   const pool = setup.adopt(createPool(databaseUrl), (pool) => pool.end());
   const probe = new GatewayProbe();
   const gateway = setup.use(await startGateway(databaseUrl, probe.hook));
@@ -106,6 +113,8 @@ export async function startApp(options: AppOptions = {}): Promise<App> {
       if (!wrapper) throw new Error("This app was started with faults: false.");
       return faults;
     },
+    miniflare: () => worker.miniflare,
+    dir,
     client: (headers) => createClient(url, headers),
     cron: () => tickCron(url),
     async restart(changes) {
