@@ -31,6 +31,8 @@ function emptyTenant() {
     },
     deviceConfigurations: [] as Untyped[],
     deviceCompliancePolicies: [] as Untyped[],
+    configurationPolicies: [] as Untyped[],
+    assignmentFilters: [] as Untyped[],
     requests: [] as { method?: string; path: string; at: number }[],
     validTokens: new Set<string>(),
     tokenSeconds: 3599,
@@ -70,14 +72,15 @@ export async function useFakeGraph() {
     if (!tenant.validTokens.has(request.headers.authorization?.replace("Bearer ", "")))
       return graphError(401);
     const [, collection, id, part] =
-      /^\/v1\.0\/deviceManagement\/(\w+)\/?([\w-]*)\/?(\w*)$/.exec(address.pathname) ?? [];
-    const bare = ({ assignments: _, ...policy }) => policy;
+      /^\/beta\/deviceManagement\/(\w+)\/?([\w-]*)\/?(\w*)$/.exec(address.pathname) ?? [];
+    const bare = ({ assignments: _, settings: _settings, ...policy }) => policy;
     if (!tenant[collection]) return graphError(400);
     if (!id) return page(tenant[collection].map(bare), address);
     const policy = tenant[collection].find((other) => other.id === id);
     if (!policy) return graphError(404);
+    if (part && !policy[part]) return graphError(400);
     return part
-      ? page(policy.assignments, address)
+      ? page(policy[part], address)
       : [200, { "@odata.context": `${url}/$metadata`, ...bare(policy) }];
   }
 

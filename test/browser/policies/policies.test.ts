@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { afterEach, expect, test } from "vitest";
 import { graphError, useFakeGraph } from "../../api/policies/fake-graph.ts";
+import { customProfile, remote } from "../../api/policies/graph-shapes.ts";
 import {
   backUp,
   countOf,
@@ -61,21 +62,24 @@ test("15 policies are deleted locally after a plain confirmation, and can be res
   await ui.told("Restored 1 policy");
 });
 
-test("without the permission, deleting policies and pruning versions are disabled with the reason", async () => {
+test("without the permission, deleting policies is disabled with the reason, and deleting versions is hidden", async () => {
   const owner = await app.newProject();
-  await seedPolicies(app, owner, 1);
-  for (const [projectRole, path, name, scope] of [
-    ["viewer", "/policies", "Delete (Local)", "policies.delete"],
-    ["operator", "/policy-versions", "Delete", "policy_versions.prune"],
-  ]) {
-    const ui = await screenAt(path, await app.newUser({ project: owner, projectRole }));
-    await ui.headerBox.check();
-    const button = ui.bar.getByRole("button", { name, exact: true });
-    expect([await button.isDisabled(), await button.getAttribute("aria-description")]).toEqual([
-      true,
-      expect.stringContaining(scope),
-    ]);
-  }
+  await seedPolicies(app, owner, 1, { versions: 2, ageDays: 100 });
+  const viewer = await screenAt("/policies", await app.newUser({ project: owner, projectRole: "viewer" }));
+  await viewer.headerBox.check();
+  const button = viewer.bar.getByRole("button", { name: "Delete (Local)" });
+  expect([await button.isDisabled(), await button.getAttribute("aria-description")]).toEqual([
+    true,
+    expect.stringMatching(/You need/),
+  ]);
+
+  const operator = await app.newUser({ project: owner, projectRole: "operator" });
+  const ui = await screenAt("/policy-versions?state=prunable", operator);
+  await ui.headerBox.check();
+  await ui.page.getByRole("table").getByRole("button", { expanded: false }).click();
+  await seen(ui.page.getByRole("figure", { name: "Difference" }));
+  await seen(ui.bar.getByRole("button", { name: "Export to Backup" }));
+  expect(await ui.page.getByRole("button", { name: /^Delete/ }).count()).toBe(0);
 });
 
 test("from 20 policies, DELETE has to be typed, in capitals", async () => {
@@ -258,17 +262,30 @@ test("a policy is written, assigned, changed, compared, restored from a backup a
   await ui.told("Deleted 1 policy for good");
 });
 
-test("an import says what it took and what it refused", async () => {
-  const { ui } = await withPolicies(0);
+test("an import shows what it will take and leave out, and an incomplete policy is marked up to its restore", async () => {
+  const { owner, ui } = await withPolicies(0);
+  const dialog = ui.page.getByRole("dialog");
   await ui.button("Import").click();
-  const buffer = Buffer.from(
-    JSON.stringify([{ name: "Kiosk", type: "kiosk", settings: {} }, { name: "Bare" }]),
-  );
-  await ui.page
-    .getByLabel("JSON file")
-    .setInputFiles({ name: "policies.json", mimeType: "application/json", buffer });
-  await ui.page.getByRole("dialog").getByRole("button", { name: "Import" }).click();
-  await seen(ui.page.getByText(/Entry 2: type: is required/));
-  await ui.button("Done").click();
-  await seen(ui.page.getByRole("link", { name: "Kiosk" }));
+  const file = [customProfile("Kiosk", { value: "****" }), { name: "Bare" }, remote("group", "Tills")];
+  await ui.page.getByLabel("JSON file").setInputFiles({
+    name: "policies.json",
+    mimeType: "application/json",
+    buffer: Buffer.from(JSON.stringify(file)),
+  });
+  await seen(dialog.getByRole("row", { name: /Kiosk Incomplete/ }));
+  await seen(dialog.getByText(/Entry 2: type: is required/));
+  await seen(dialog.getByText(/Entry 3: .* is not a policy/));
+  expect(await countOf(owner, "policies")).toBe(0);
+  await dialog.getByRole("button", { name: "Import 1 policy" }).click();
+  await seen(ui.page.getByRole("row", { name: /Kiosk.*Local Incomplete/ }));
+  await ui.page.getByRole("link", { name: "Kiosk" }).click();
+  await seen(ui.page.getByRole("alert").filter({ hasText: /Version 1 is incomplete.*Vendor\/Lock/ }));
+
+  const [{ id }] = (await owner.api.get("/admin/policies")).body.policies;
+  const set = await backUp(owner, [id]);
+  await perform(owner, "policies.delete", [id]);
+  await ui.page.goto(`${app.url}/console/backup-sets/${set}`);
+  await seen(ui.page.getByText("1 item is incomplete"));
+  await ui.button("Preview restore").click();
+  await seen(dialog.getByText("1 policy would be restored incomplete"));
 });

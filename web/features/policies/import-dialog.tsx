@@ -1,83 +1,130 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, For, Show } from "solid-js";
-import type { PolicyImport } from "../../../worker/contract/policies/policies.ts";
+import type { ImportedPolicy, PolicyImport } from "../../../worker/contract/policies/import.ts";
 import { api } from "../../api/client.ts";
-import { Button } from "../../ui/button.tsx";
-import { Callout } from "../../ui/callout.tsx";
-import { Dialog, DialogActions } from "../../ui/dialog.tsx";
+import { type Column, Table } from "../../table/table.tsx";
+import { Callout, ErrorCallout } from "../../ui/callout.tsx";
 import { FilePicker } from "../../ui/field.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
-import { counted } from "../../ui/format.ts";
+import { counted, formatNumber } from "../../ui/format.ts";
+import { Spinner } from "../../ui/icon.tsx";
+import { toast } from "../../ui/toast.tsx";
+import { Marked, WHY_INCOMPLETE } from "./incomplete.tsx";
 import { POLICY } from "./wording.ts";
+import "../../table/list-view.css";
 
-const LISTED_ERRORS = 10;
+const PATH = "/admin/policies/import";
+const LISTED = 5;
 
-function ImportResult(props: { result: PolicyImport; onClose: () => void }): JSX.Element {
+const COLUMNS: Column<ImportedPolicy>[] = [
+  {
+    header: "New policy",
+    wrap: true,
+    cell: (policy) => <Marked incomplete={policy().incomplete}>{policy().name}</Marked>,
+  },
+  { header: "Type", from: "medium", cell: (policy) => <code class="muted">{policy().type}</code> },
+];
+
+interface Checked {
+  /** A copy, so that what is imported is what was previewed, even if the file is saved again. */
+  bytes?: Blob;
+  preview?: PolicyImport;
+  error?: unknown;
+}
+
+async function check(file: File): Promise<Checked> {
+  const bytes = new Blob([await file.arrayBuffer()]);
+  return { bytes, preview: await api.post<PolicyImport>(`${PATH}?dry_run=true`, bytes) };
+}
+
+function Preview(props: { of: PolicyImport }): JSX.Element {
+  const more = (count: number) => (count > LISTED ? `, the first ${LISTED} shown` : "");
+  const leftOut = () => props.of.errors.length;
   return (
-    <Dialog
-      title={`Imported ${counted(props.result.created, POLICY)}`}
-      description={
-        props.result.unchanged > 0
-          ? `Already here and left alone: ${counted(props.result.unchanged, POLICY)}.`
-          : undefined
-      }
-      onClose={props.onClose}
-    >
-      <Show when={props.result.errors.length > 0}>
+    <>
+      <Show when={props.of.created > 0}>
+        <div class="list-view">
+          <Table
+            label="New policies"
+            columns={COLUMNS}
+            rows={props.of.policies?.slice(0, LISTED) ?? []}
+            id={(policy) => String(policy.row)}
+          />
+        </div>
+      </Show>
+      <p class="muted" role="status">
+        {formatNumber(props.of.created)} new{more(props.of.created)}; {formatNumber(props.of.unchanged)}{" "}
+        already here
+      </p>
+      <Show when={props.of.incomplete}>
+        {(count) => (
+          <Callout tone="warning" title={`${counted(count(), ["policy is", "policies are"])} incomplete`}>
+            {WHY_INCOMPLETE}
+          </Callout>
+        )}
+      </Show>
+      <Show when={leftOut() > 0}>
         <Callout
           tone="warning"
-          title={`${counted(props.result.errors.length, ["entry was", "entries were"])} not imported`}
+          title={`${counted(leftOut(), ["entry is", "entries are"])} left out${more(leftOut())}`}
         >
-          <For each={props.result.errors.slice(0, LISTED_ERRORS)}>
+          <For each={props.of.errors.slice(0, LISTED)}>
             {(error) => (
               <p>
                 Entry {error.row}: {error.reason}
               </p>
             )}
           </For>
-          <p>Correct the file and import it again. What is already here is not added twice.</p>
         </Callout>
       </Show>
-      <DialogActions>
-        <Button variant="primary" onClick={props.onClose}>
-          Done
-        </Button>
-      </DialogActions>
-    </Dialog>
+    </>
   );
 }
 
 export function ImportDialog(props: { onImported: () => void; onClose: () => void }): JSX.Element {
-  const [file, setFile] = createSignal<File>();
-  const [result, setResult] = createSignal<PolicyImport>();
+  // Empty while the file is being checked.
+  const [checked, setChecked] = createSignal<Checked>();
+  const count = () => checked()?.preview?.created ?? 0;
+  let chosen: File | undefined;
+
+  async function choose(file: File | undefined) {
+    chosen = file;
+    setChecked(file && {});
+    const outcome = file && (await check(file).catch((error) => ({ error })));
+    if (chosen === file) setChecked(outcome);
+  }
 
   async function send() {
-    setResult(await api.post<PolicyImport>("/admin/policies/import", file()));
+    const { created, errors } = await api.post<PolicyImport>(PATH, checked()?.bytes);
+    const leftOut = errors.length > 0 ? `; ${counted(errors.length, ["entry", "entries"])} left out` : "";
+    toast(`Imported ${counted(created, POLICY)}${leftOut}`);
     props.onImported();
+    props.onClose();
   }
 
   return (
-    <Show
-      when={result()}
-      fallback={
-        <FormDialog
-          title="Import policies"
-          description="Each entry becomes a new local policy."
-          submitLabel="Import"
-          incomplete={!file()}
-          onSubmit={send}
-          onClose={props.onClose}
-        >
-          <FilePicker
-            label="JSON file"
-            hint="One policy or a list, each with name, type and settings; a downloaded backup set; or an export from Microsoft Graph."
-            accept=".json,application/json"
-            onChange={setFile}
-          />
-        </FormDialog>
-      }
+    <FormDialog
+      wide
+      title="Import policies"
+      description="Each entry becomes a new local policy. You see a preview first."
+      submitLabel={count() > 0 ? `Import ${counted(count(), POLICY)}` : "Import"}
+      incomplete={count() === 0}
+      onSubmit={send}
+      onClose={props.onClose}
     >
-      {(done) => <ImportResult result={done()} onClose={props.onClose} />}
-    </Show>
+      <FilePicker
+        label="JSON file"
+        hint="An export from Intune, a downloaded backup set, or policies that each have name, type and settings."
+        accept=".json,application/json"
+        onChange={choose}
+      />
+      <Show when={checked() && !checked()?.preview && !checked()?.error}>
+        <p class="inline muted" role="status">
+          <Spinner /> Checking…
+        </p>
+      </Show>
+      <ErrorCallout error={checked()?.error} />
+      <Show when={checked()?.preview}>{(preview) => <Preview of={preview()} />}</Show>
+    </FormDialog>
   );
 }

@@ -73,8 +73,8 @@ export default function IntuneTab(): JSX.Element {
         </Button>
       }
     >
-      Keep versions and backups of your device configurations and compliance policies. Nothing is ever written
-      to Intune.
+      Keep versions and backups of your Intune policies and assignment filters. Nothing is ever written to
+      Intune.
     </EmptyState>
   );
 
@@ -86,7 +86,7 @@ export default function IntuneTab(): JSX.Element {
             {(connection) => (
               <Card
                 title="Microsoft Intune"
-                description="Read-only. A sync fetches device configurations and compliance policies."
+                description="Read-only. A sync fetches device configurations, compliance and Settings Catalog policies, and assignment filters."
                 actions={
                   <>
                     <SyncButton />

@@ -17,6 +17,7 @@ import { Page } from "../../ui/page.tsx";
 import { EmptyState } from "../../ui/states.tsx";
 import { RelativeTime } from "../../ui/time.tsx";
 import { ImportDialog } from "./import-dialog.tsx";
+import { Marked } from "./incomplete.tsx";
 import { BulkActions } from "./item-actions.tsx";
 import { createItemList } from "./item-list.ts";
 import { ListCount, StateFilter } from "./list-parts.tsx";
@@ -32,7 +33,14 @@ const COLUMNS: Column<PolicySummary>[] = [
     cell: (policy) => <RowLink href={href(`/policies/${policy().id}`)}>{policy().name}</RowLink>,
   },
   { header: "Type", from: "medium", cell: (policy) => <code class="muted">{policy().type}</code> },
-  { header: "Source", cell: (policy) => <SourceBadge policy={policy()} /> },
+  {
+    header: "Source",
+    cell: (policy) => (
+      <Marked incomplete={policy().incomplete}>
+        <SourceBadge policy={policy()} />
+      </Marked>
+    ),
+  },
   { header: "Version", from: "medium", cell: (policy) => `v${policy().version}` },
   { header: "Assignments", from: "wide", cell: (policy) => policy().assignment_count || null },
   {

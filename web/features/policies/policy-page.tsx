@@ -13,6 +13,7 @@ import { href } from "../../ui/links.ts";
 import { Page } from "../../ui/page.tsx";
 import { RelativeTime } from "../../ui/time.tsx";
 import { AssignmentList } from "./assignments.tsx";
+import { WithheldValues } from "./incomplete.tsx";
 import { RecordActions } from "./item-actions.tsx";
 import { DELETED_POLICY_ACTIONS, POLICY_ACTIONS } from "./offered-actions.ts";
 import { POLICIES, PolicyRecord } from "./policy-record.tsx";
@@ -63,6 +64,7 @@ function PolicyView(props: { policy: Policy; reload: () => void }): JSX.Element 
           </Callout>
         )}
       </Show>
+      <WithheldValues of={props.policy} />
       <Card title="Details">
         <Facts>
           <Fact label="Type">

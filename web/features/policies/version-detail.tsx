@@ -5,7 +5,7 @@ import { MAX_PAGE_ROWS } from "../../../worker/contract/limits.ts";
 import type { VersionList, VersionSummary } from "../../../worker/contract/policies/policies.ts";
 import { api, withParams } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
-import { missingScope } from "../../api/session.ts";
+import { can } from "../../api/session.ts";
 import { ConfirmDialog } from "../../bulk/confirm-dialog.tsx";
 import { ChipSelect } from "../../table/filter-bar.tsx";
 import { Button } from "../../ui/button.tsx";
@@ -49,13 +49,8 @@ export function VersionDetail(props: { version: VersionSummary; onDeleted: () =>
           value={base()}
           onChange={setPicked}
         />
-        <Show when={!props.version.kept_because}>
-          <Button
-            variant="ghost"
-            icon={Trash}
-            disabledReason={missingScope("policy_versions.delete")}
-            onClick={() => setDeleting(true)}
-          >
+        <Show when={!props.version.kept_because && can("policy_versions.delete")}>
+          <Button variant="ghost" icon={Trash} onClick={() => setDeleting(true)}>
             Delete this version
           </Button>
         </Show>

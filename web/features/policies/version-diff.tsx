@@ -5,6 +5,7 @@ import type { PolicyVersion } from "../../../worker/contract/policies/policies.t
 import { api } from "../../api/client.ts";
 import { createQuery } from "../../api/query.ts";
 import { QueryView } from "../../ui/states.tsx";
+import { WithheldValues } from "./incomplete.tsx";
 import "./version-diff.css";
 
 const CONTEXT_LINES = 4;
@@ -67,10 +68,15 @@ export function VersionDiff(props: {
   return (
     <QueryView query={pair}>
       {(versions) => (
-        <Hunks
-          before={linesOf(versions()[0], !props.withoutAssignments)}
-          after={linesOf(versions()[1], !props.withoutAssignments)}
-        />
+        <>
+          <Show when={versions().findLast((version) => version?.incomplete)}>
+            {(version) => <WithheldValues of={version()} />}
+          </Show>
+          <Hunks
+            before={linesOf(versions()[0], !props.withoutAssignments)}
+            after={linesOf(versions()[1], !props.withoutAssignments)}
+          />
+        </>
       )}
     </QueryView>
   );

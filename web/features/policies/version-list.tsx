@@ -10,6 +10,8 @@ import { StatusDot } from "../../ui/badge.tsx";
 import { href } from "../../ui/links.ts";
 import { EmptyState } from "../../ui/states.tsx";
 import { RelativeTime } from "../../ui/time.tsx";
+import { type OfferedAction, refusalOf } from "./action-dialog.tsx";
+import { Marked } from "./incomplete.tsx";
 import { BulkActions } from "./item-actions.tsx";
 import { createItemList } from "./item-list.ts";
 import { VERSION_ACTIONS } from "./offered-actions.ts";
@@ -22,6 +24,9 @@ const ORIGINS: Record<VersionOrigin, string> = {
   sync: "Synced",
   restore: "Restored",
 };
+
+/** Whoever may not prune is not shown Delete at all. */
+const isOffered = (action: OfferedAction) => action.name !== "policy_versions.prune" || !refusalOf(action);
 
 function standing({ is_current, kept_because }: VersionSummary): JSX.Element {
   if (is_current) return <StatusDot tone="success">Current</StatusDot>;
@@ -45,7 +50,10 @@ const POLICY_COLUMN: Column<VersionSummary> = {
 };
 
 const COLUMNS: Column<VersionSummary>[] = [
-  { header: "Version", cell: (version) => `v${version().version}` },
+  {
+    header: "Version",
+    cell: (version) => <Marked incomplete={version().incomplete}>v{version().version}</Marked>,
+  },
   { header: "Retention", from: "medium", cell: (version) => standing(version()) },
   {
     header: "Origin",
@@ -70,7 +78,7 @@ export function VersionList(props: { filters?: Filters; within?: Record<string, 
   });
   return (
     <>
-      <BulkActions selection={selection} noun={VERSION} actions={VERSION_ACTIONS} />
+      <BulkActions selection={selection} noun={VERSION} actions={VERSION_ACTIONS.filter(isOffered)} />
       <ListView
         label="Policy versions"
         noun={VERSION}

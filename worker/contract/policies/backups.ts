@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { runStatus, runSummary } from "../activity/runs.ts";
 import { name, pageQuery, timestamp, unsettable } from "../fields.ts";
-import { counted, policyFilter, searchText, versionFilter } from "./policies.ts";
+import { counted, incomplete, policyFilter, searchText, versionFilter } from "./policies.ts";
 import { defaultBackupName, RESTORE_CHANGES } from "./values.ts";
 
 export const exportParams = z.strictObject({
@@ -14,6 +14,7 @@ export const backupSet = z.object({
   name: z.string(),
   include_assignments: z.boolean(),
   item_count: z.int(),
+  incomplete_count: z.int().describe("Items that lack encrypted values"),
   operation_id: z.uuid(),
   status: runStatus.describe("That of the export that fills it"),
   failed: z.int().describe("Items that the export could not capture"),
@@ -49,6 +50,7 @@ const plannedChange = z.object({
   change: z.enum(RESTORE_CHANGES),
   version_id: z.uuid(),
   version: z.int(),
+  incomplete,
   current_version_id: z.uuid().nullable(),
   current_version: z.int().nullable(),
 });
@@ -74,6 +76,7 @@ export const restoreRun = runSummary
     name: z.string().describe("The backup set's name"),
     backup_set_id: z.uuid().describe("The set may have been deleted since"),
     include_assignments: z.boolean(),
+    incomplete_count: z.int().describe("Restored versions that lack encrypted values"),
     rerun_of: z.uuid().nullable(),
   });
 export type RestoreRun = z.output<typeof restoreRun>;

@@ -3,7 +3,14 @@ import { instant, isUuid, name, nextCursor, pageQuery, text, timestamp, unsettab
 import { deviceFilter } from "../fleet/devices.ts";
 import { jsonObject } from "../lenient.ts";
 import { MAX_NAME_CHARS } from "../limits.ts";
-import { MAX_ASSIGNMENTS, MAX_SETTINGS_BYTES, POLICY_SOURCES, VERSION_ORIGINS } from "./values.ts";
+import {
+  CATALOG_TYPE,
+  MAX_ASSIGNMENTS,
+  MAX_CATALOG_BYTES,
+  MAX_SETTINGS_BYTES,
+  POLICY_SOURCES,
+  VERSION_ORIGINS,
+} from "./values.ts";
 
 const json = z.record(z.string(), z.unknown());
 
@@ -17,13 +24,19 @@ function hasExactNumbers(value: unknown): boolean {
   return value === null || typeof value !== "object" || Object.values(value).every(hasExactNumbers);
 }
 
-export const storableSettings = jsonObject.refine(
-  (value) => new TextEncoder().encode(JSON.stringify(value)).length <= MAX_SETTINGS_BYTES,
-  {
-    error: `must have at most ${MAX_SETTINGS_BYTES} bytes as JSON`,
-    when: ({ issues }) => issues.length === 0,
-  },
-);
+function fitsLimit(settings: Record<string, unknown>): boolean {
+  const isCatalog = settings["@odata.type"] === `#microsoft.graph.${CATALOG_TYPE}`;
+  const bytes = new TextEncoder().encode(JSON.stringify(settings)).length;
+  return bytes <= (isCatalog ? MAX_CATALOG_BYTES : MAX_SETTINGS_BYTES);
+}
+
+export const storableSettings = jsonObject.refine(fitsLimit, {
+  error: `must have at most ${MAX_SETTINGS_BYTES} bytes as JSON, or ${MAX_CATALOG_BYTES} in a Settings Catalog policy`,
+  when: ({ issues }) => issues.length === 0,
+});
+
+export const incomplete = z.boolean().describe("It has placeholders where Intune withheld encrypted values");
+const withheld = z.array(z.string()).describe("The settings whose values are missing");
 
 export const policyDocument = z.strictObject({
   name,
@@ -50,7 +63,7 @@ const assignment = z.object({
 });
 export type Assignment = z.output<typeof assignment>;
 
-const content = { settings: json, assignments: z.array(assignment) };
+const content = { settings: json, assignments: z.array(assignment), withheld };
 
 export const policySummary = z.object({
   id: z.uuid(),
@@ -61,6 +74,7 @@ export const policySummary = z.object({
   version: z.int(),
   version_id: z.uuid(),
   assignment_count: z.int(),
+  incomplete,
   ignored_at: timestamp.nullable().describe("When it was deleted locally"),
   synced_at: timestamp.nullable(),
   missing_at: timestamp.nullable().describe("When a sync first found it gone from Intune"),
@@ -87,13 +101,6 @@ export const policyListQuery = policyFilter.extend({
 
 export const policyList = z.object({ policies: z.array(policySummary), ...counted });
 
-export const policyImport = z.object({
-  created: z.int(),
-  unchanged: z.int().describe("Already here with the same name, type, settings and assignments"),
-  errors: z.array(z.object({ row: z.int(), reason: z.string() })),
-});
-export type PolicyImport = z.output<typeof policyImport>;
-
 export const versionSummary = z.object({
   id: z.uuid(),
   policy_id: z.uuid(),
@@ -103,6 +110,7 @@ export const versionSummary = z.object({
   origin: z.enum(VERSION_ORIGINS),
   author_name: z.string(),
   is_current: z.boolean(),
+  incomplete,
   has_policy: z.boolean().describe("False once its policy has been deleted for good"),
   previous_id: z.uuid().nullable().describe("The newest earlier version that still exists"),
   kept_because: z.string().nullable().describe("Why a prune would skip it"),
@@ -127,13 +135,15 @@ export const versionListQuery = versionFilter.extend(pageQuery);
 export const versionList = z.object({ policy_versions: z.array(versionSummary), ...counted });
 export type VersionList = z.output<typeof versionList>;
 
-const assignedPolicy = policy.pick({
-  id: true,
-  name: true,
-  type: true,
-  version: true,
-  settings: true,
-});
+const assignedPolicy = policy
+  .pick({
+    id: true,
+    name: true,
+    type: true,
+    version: true,
+    settings: true,
+  })
+  .extend({ incomplete: incomplete.optional() });
 export type AssignedPolicy = z.output<typeof assignedPolicy>;
 
 export const assignedPolicies = z.object({ policies: z.array(assignedPolicy) });

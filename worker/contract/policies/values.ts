@@ -9,8 +9,13 @@ export type PolicySource = (typeof POLICY_SOURCES)[number];
 export type VersionOrigin = (typeof VERSION_ORIGINS)[number];
 export type RestoreChange = (typeof RESTORE_CHANGES)[number];
 
+/** Graph's name for a Settings Catalog policy. */
+export const CATALOG_TYPE = "deviceManagementConfigurationPolicy";
+
 export const MAX_SETTINGS_BYTES = 256 * 1024;
-export const MAX_POLICY_BODY_BYTES = 1024 * 1024;
+/** A security baseline has hundreds of settings, and Graph spells each out in half a kilobyte or more. */
+export const MAX_CATALOG_BYTES = 1024 * 1024;
+export const MAX_POLICY_BODY_BYTES = 2 * 1024 * 1024;
 export const MAX_POLICY_FILE_BYTES = 16 * 1024 * 1024;
 export const MAX_ASSIGNED_BYTES = 8 * 1024 * 1024;
 export const MAX_ASSIGNMENTS = 50;

@@ -11,6 +11,7 @@ import type { Services } from "../../platform/services.ts";
 import { hasStatus, matchDevices } from "../fleet/filter.ts";
 import { deviceDeleted } from "../fleet/tokens/device-token.ts";
 import { asDevice } from "../sources/android/as-device.ts";
+import { completeness } from "./incomplete.ts";
 
 /** Keeps a statement well under Postgres's 65,535 parameters. */
 const FILTERS_PER_STATEMENT = 1000;
@@ -73,9 +74,10 @@ export const fetchAssignedPolicies = route({
     const policies = await queryRows<AssignedPolicy>(
       services.db,
       sql`
-        select id, name, type, version, settings from (
-          select policy_id as id, name, type, version, settings, sum(octet_length(settings::text)) over () as bytes
-          from policy_versions where id = any(${uuidArray(ids)})
+        select id, name, type, version, settings, incomplete from (
+          select policy_id as id, name, type, version, settings, ${completeness},
+            sum(octet_length(settings::text)) over () as bytes
+          from policy_versions v where id = any(${uuidArray(ids)})
         ) sized
         where bytes <= ${MAX_ASSIGNED_BYTES} order by lower(name), id`,
     );
@@ -85,6 +87,7 @@ export const fetchAssignedPolicies = route({
         `This device's policies have changed meanwhile, or come to more than ${formatCount(MAX_ASSIGNED_BYTES)} bytes. Ask again; if that fails, assign it fewer.`,
       );
     }
-    return new Reply({ policies }, { headers });
+    const marked = policies.map((policy) => ({ ...policy, incomplete: policy.incomplete || undefined }));
+    return new Reply({ policies: marked }, { headers });
   },
 });

@@ -1,13 +1,17 @@
-import { type PolicyDocument, type PolicyImport, policyDocument } from "../../contract/policies/policies.ts";
+import type { PolicyImport } from "../../contract/policies/import.ts";
+import { type PolicyDocument, policyDocument } from "../../contract/policies/policies.ts";
 import { MAX_RUN_ITEMS } from "../../contract/policies/values.ts";
 import { ApiError, formatCount } from "../../platform/errors.ts";
 import { validate } from "../../platform/input.ts";
-import { settingsOf } from "./intune/documents.ts";
+import { fromGraph, isFromGraph } from "./intune/exported-policy.ts";
+import { isObject } from "./intune/graph-objects.ts";
 
-type Json = Record<string, unknown>;
-
-const isObject = (value: unknown): value is Json =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
+export interface FileEntry {
+  row: number;
+  document: PolicyDocument;
+  /** From Microsoft Graph, as against Fleetsweep's own form. */
+  isExport: boolean;
+}
 
 /** Windows PowerShell writes UTF-16 by default. */
 function encodingOf([first, second]: Uint8Array): string {
@@ -28,7 +32,8 @@ function parse(bytes: Uint8Array): unknown {
 }
 
 function entriesOf(file: unknown): unknown[] {
-  const list = isObject(file) ? (file.policies ?? file.value ?? [file]) : file;
+  const held = isObject(file) && !("@odata.type" in file) ? (file.policies ?? file.value ?? file) : file;
+  const list = isObject(held) ? [held] : held;
   if (!Array.isArray(list) || list.length === 0)
     throw new ApiError(
       "InvalidFile",
@@ -43,32 +48,33 @@ function entriesOf(file: unknown): unknown[] {
   return list;
 }
 
-/** Drops what only made sense where the entry came from: its ids, and Intune's groups. */
+/** Drops what only made sense where the entry came from: its ids and marks, and Intune's groups. */
 function toDocument(entry: unknown): unknown {
   if (!isObject(entry)) return entry;
-  if ("displayName" in entry && !("name" in entry)) {
-    const type = String(entry["@odata.type"] ?? "intune").replace(/^#?microsoft\.graph\./, "");
-    return { name: entry.displayName, type, settings: settingsOf(entry) };
-  }
-  const { id: _id, version: _version, assignments, ...document } = entry;
+  const { id: _id, version: _version, incomplete: _mark, withheld: _names, assignments, ...document } = entry;
   const isLocal = (assignment: unknown) => !(isObject(assignment) && "target" in assignment);
   return { ...document, assignments: Array.isArray(assignments) ? assignments.filter(isLocal) : assignments };
 }
 
 /** Reads one policy, a list, a downloaded backup set, or an export from Microsoft Graph. */
-export function readPolicyFile(bytes: Uint8Array): {
-  documents: PolicyDocument[];
-  errors: PolicyImport["errors"];
-} {
-  const documents: PolicyDocument[] = [];
+export function readPolicyFile(bytes: Uint8Array): { entries: FileEntry[]; errors: PolicyImport["errors"] } {
+  const file = parse(bytes);
+  const context = isObject(file) ? file["@odata.context"] : undefined;
+  const entries: FileEntry[] = [];
   const errors: PolicyImport["errors"] = [];
-  for (const [index, entry] of entriesOf(parse(bytes)).entries()) {
+  for (const [index, entry] of entriesOf(file).entries()) {
     try {
-      documents.push(validate(policyDocument, toDocument(entry), "policy"));
+      const isExport = isObject(entry) && isFromGraph(entry, context);
+      const document = validate(
+        policyDocument,
+        isExport ? fromGraph(entry, context) : toDocument(entry),
+        "policy",
+      );
+      entries.push({ row: index + 1, document, isExport });
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       errors.push({ row: index + 1, reason: error.message });
     }
   }
-  return { documents, errors };
+  return { entries, errors };
 }

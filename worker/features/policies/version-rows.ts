@@ -3,6 +3,7 @@ import type { VersionFilter } from "../../contract/policies/policies.ts";
 import { VERSION_RETENTION_DAYS } from "../../contract/policies/values.ts";
 import { firstRule, type SkipRule } from "../../engine/runs/items/action.ts";
 import { type Collection, ifSet, lockPolicies, mentions } from "./collection.ts";
+import { completeness } from "./incomplete.ts";
 
 /** Says what needs the version that `item` is, or gives null. */
 export const referenceToVersion: SQL = sql`'Referenced by ' || coalesce(
@@ -37,7 +38,7 @@ export const versionRows: Collection<VersionFilter> = {
   rows: sql`
     select item.*, ${firstRule(KEEP_RULES.map(({ detail: _, ...rule }) => rule))}[1] as kept_because
     from (
-      select v.*, v.name || ' v' || v.version as label, p.id is not null as has_policy,
+      select v.*, v.name || ' v' || v.version as label, p.id is not null as has_policy, ${completeness},
         coalesce(p.current_version_id = v.id, false) as is_current,
         (select id from policy_versions earlier where earlier.policy_id = v.policy_id and earlier.version < v.version
          order by earlier.version desc limit 1) as previous_id

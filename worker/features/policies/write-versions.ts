@@ -41,7 +41,7 @@ export function writeVersions(wanted: SQL, { origin, author, operationId }: Prov
           and (v.name, v.type, v.settings, v.assignments) = (w.name, w.type, w.settings, w.assignments)
         offset 0
       )
-      returning id, policy_id, version, name, type
+      returning id, policy_id, version, name, type, withheld
     ),
     advanced as (
       update policies p set current_version_id = w.id, name = w.name, type = w.type, updated_at = now()

@@ -8,12 +8,14 @@ import { missingScope } from "../../../api/session.ts";
 import { onRunProgress } from "../../../bulk/notice-store.ts";
 import { LIVE_POLL_MS } from "../../../bulk/run.ts";
 import { Button } from "../../../ui/button.tsx";
+import { Callout } from "../../../ui/callout.tsx";
 import { Card, Fact, Facts } from "../../../ui/card.tsx";
 import { DownloadButton } from "../../../ui/download-button.tsx";
-import { formatNumber } from "../../../ui/format.ts";
+import { counted, formatNumber } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
 import { Page, RecordView } from "../../../ui/page.tsx";
 import { RelativeTime } from "../../../ui/time.tsx";
+import { WHY_INCOMPLETE } from "../incomplete.tsx";
 import { RecordActions } from "../item-actions.tsx";
 import { VersionList } from "../version-list.tsx";
 import { BACKUP_SET } from "./labels.ts";
@@ -55,6 +57,14 @@ function SetView(props: { set: BackupSet }): JSX.Element {
         </>
       }
     >
+      <Show when={props.set.incomplete_count > 0}>
+        <Callout
+          tone="warning"
+          title={`${counted(props.set.incomplete_count, ["item is", "items are"])} incomplete`}
+        >
+          {WHY_INCOMPLETE}
+        </Callout>
+      </Show>
       <Card title="Details">
         <Facts>
           <Fact label="Items">{formatNumber(props.set.item_count)}</Fact>

@@ -17,6 +17,7 @@ import { Checkbox } from "../../../ui/checkbox.tsx";
 import { FormDialog } from "../../../ui/form-dialog.tsx";
 import { counted, formatNumber } from "../../../ui/format.ts";
 import { QueryView } from "../../../ui/states.tsx";
+import { Marked, WHY_INCOMPLETE } from "../incomplete.tsx";
 import { VersionDiff } from "../version-diff.tsx";
 import { POLICY } from "../wording.ts";
 import "../../../table/list-view.css";
@@ -31,7 +32,11 @@ const CHANGES: Record<RestoreChange, (change: PlannedChange) => string> = {
 };
 
 const COLUMNS: Column<PlannedChange>[] = [
-  { header: "Policy", wrap: true, cell: (planned) => planned().name },
+  {
+    header: "Policy",
+    wrap: true,
+    cell: (planned) => <Marked incomplete={planned().incomplete}>{planned().name}</Marked>,
+  },
   { header: "Change", wrap: true, cell: (planned) => CHANGES[planned().change](planned()) },
 ];
 
@@ -41,11 +46,17 @@ const changing = (preview?: RestorePreview) =>
 function Changes(props: { preview: RestorePreview }): JSX.Element {
   const [showsAll, setShowsAll] = createSignal(false);
   const rows = () => changing(props.preview);
+  const incomplete = () => rows().filter((planned) => planned.incomplete).length;
   return (
     <Show
       when={rows().length > 0}
       fallback={<Callout>Nothing would change: every policy is as this backup has it.</Callout>}
     >
+      <Show when={incomplete() > 0}>
+        <Callout tone="warning" title={`${counted(incomplete(), POLICY)} would be restored incomplete`}>
+          {WHY_INCOMPLETE}
+        </Callout>
+      </Show>
       <div class="list-view">
         <Table
           label="Changes"

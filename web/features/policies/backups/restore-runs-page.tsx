@@ -12,6 +12,7 @@ import { href } from "../../../ui/links.ts";
 import { Page } from "../../../ui/page.tsx";
 import { EmptyState } from "../../../ui/states.tsx";
 import { RelativeTime } from "../../../ui/time.tsx";
+import { Marked } from "../incomplete.tsx";
 import { BulkActions } from "../item-actions.tsx";
 import { createItemList } from "../item-list.ts";
 import { ListCount } from "../list-parts.tsx";
@@ -25,7 +26,14 @@ const COLUMNS: Column<RestoreRun>[] = [
     header: "Backup set",
     cell: (run) => <RowLink href={href(`/operations/${run().id}`)}>{run().name}</RowLink>,
   },
-  { header: "Status", cell: (run) => <RunBadge status={run().status} /> },
+  {
+    header: "Status",
+    cell: (run) => (
+      <Marked incomplete={run().incomplete_count > 0}>
+        <RunBadge status={run().status} />
+      </Marked>
+    ),
+  },
   {
     header: "Result",
     from: "medium",

@@ -4,7 +4,8 @@ import { Badge, type Tone } from "../../../ui/badge.tsx";
 
 function stateOf(set: BackupSet): [label: string, tone: Tone] {
   if (set.status === "running") return ["Capturing", "accent"];
-  return set.status === "completed" && set.failed === 0 ? ["Complete", "success"] : ["Partial", "warning"];
+  if (set.status !== "completed" || set.failed > 0) return ["Partial", "warning"];
+  return set.incomplete_count > 0 ? ["Incomplete", "warning"] : ["Complete", "success"];
 }
 
 export function SetBadge(props: { set: BackupSet }): JSX.Element {

@@ -14,8 +14,8 @@ import { streamOf } from "../../../platform/streams.ts";
 import { findRow, listRows } from "../collection.ts";
 import { backupSetRows } from "./rows.ts";
 
-/** At the largest size of a policy, a page is 5 MB. */
-const DOWNLOAD_PAGE_ITEMS = 20;
+/** At the largest size of a policy, a page is 10 MiB. */
+const DOWNLOAD_PAGE_ITEMS = 10;
 
 const by = { name: "backup sets", keys: [sql`item.created_at`, sql`item.id`], descending: true };
 
@@ -52,22 +52,26 @@ export function requireCaptured(set: BackupSet): void {
     throw new ApiError("Conflict", "This backup set is still being captured. Wait for its export to end.");
 }
 
+function lineOf({ withheld, ...policy }: { withheld: string[] }): string {
+  return JSON.stringify(withheld.length > 0 ? { incomplete: true, withheld, ...policy } : policy);
+}
+
 /** The file a piece at a time, with one policy on each line. */
 async function* backupFile(db: Database, set: BackupSet, versionIds: string[]): AsyncGenerator<string> {
-  const { id, name, include_assignments, created_at } = set;
-  const head = JSON.stringify({ id, name, include_assignments, created_at });
+  const { id, name, include_assignments, incomplete_count, created_at } = set;
+  const head = JSON.stringify({ id, name, include_assignments, incomplete_count, created_at });
   yield `{"format":"fleetsweep.backup.v1","backup_set":${head},"policies":[`;
   for (let start = 0; start < versionIds.length; start += DOWNLOAD_PAGE_ITEMS) {
     const ids = versionIds.slice(start, start + DOWNLOAD_PAGE_ITEMS);
-    const rows = await queryRows(
+    const rows = await queryRows<{ withheld: string[] }>(
       db,
       sql`
-        select policy_id as id, version, name, type, settings ${include_assignments ? sql`, assignments` : undefined}
+        select policy_id as id, version, name, type, withheld, settings ${include_assignments ? sql`, assignments` : undefined}
         from unnest(${uuidArray(ids)}) with ordinality wanted (id, place) join policy_versions using (id) order by place`,
     );
     // Breaks the download, since a shorter file would pass for the whole backup.
     if (rows.length < ids.length) throw new Error("The backup set was deleted during its download");
-    yield `${start > 0 ? "," : ""}\n${rows.map((row) => JSON.stringify(row)).join(",\n")}`;
+    yield `${start > 0 ? "," : ""}\n${rows.map(lineOf).join(",\n")}`;
   }
   yield "\n]}\n";
 }

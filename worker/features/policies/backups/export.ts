@@ -3,6 +3,7 @@ import type { z } from "zod";
 import { exportParams } from "../../../contract/policies/backups.ts";
 import type { ItemAction } from "../../../engine/runs/items/action.ts";
 import { lockPolicies } from "../collection.ts";
+import { noteIncomplete } from "../incomplete.ts";
 import { refreshFromIntune } from "../intune/refresh.ts";
 import { isDeletedLocally, policyRows } from "../policy-rows.ts";
 import { versionRows } from "../version-rows.ts";
@@ -39,7 +40,10 @@ export const exportPolicies: ItemAction<ExportParams> = {
     // A policy that Intune has lost is the one most worth backing up, so its stored version is taken.
     const refresh = await refreshFromIntune(chunk, {});
     const current = sql`select current_version_id from policies where id in (${chunk.eligible})`;
-    return { ...refresh, statements: [...refresh.statements, capture(chunk.params, current)] };
+    return {
+      ...refresh,
+      statements: [...refresh.statements, capture(chunk.params, current), noteIncomplete(chunk)],
+    };
   },
 };
 
@@ -48,5 +52,5 @@ export const exportVersions: ItemAction<ExportParams> = {
   event: "policy_versions.bulk_exported",
   items: versionRows,
   ...intoNewSet,
-  work: ({ params, eligible }) => [capture(params, eligible)],
+  work: (chunk) => [capture(chunk.params, chunk.eligible), noteIncomplete(chunk)],
 };

@@ -47,7 +47,7 @@ async function planRestore(
     sql`
       select * from (
         select distinct on (item.policy_id) item.policy_id, item.name, ${plannedChange(include_assignments)} as change,
-          item.id as version_id, item.version, item.current_version_id, item.current_version
+          item.id as version_id, item.version, item.incomplete, item.current_version_id, item.current_version
         from backup_items join (${restorableVersions.rows}) item on item.id = policy_version_id
         where backup_set_id = ${set.id} order by item.policy_id, item.version desc
       ) newest order by change = 'unchanged', lower(name), policy_id`,

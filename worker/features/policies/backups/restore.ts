@@ -1,6 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { ItemAction, ItemSource } from "../../../engine/runs/items/action.ts";
 import { lockPolicies } from "../collection.ts";
+import { completeness, noteIncomplete } from "../incomplete.ts";
 import { versionRows } from "../version-rows.ts";
 import { writeVersions } from "../write-versions.ts";
 
@@ -14,7 +15,7 @@ interface RestoreParams {
 export const restorableVersions: ItemSource = {
   ...versionRows,
   rows: sql`
-    select v.*, v.name || ' v' || v.version as label, p.source, p.ignored_at, p.current_version_id,
+    select v.*, v.name || ' v' || v.version as label, ${completeness}, p.source, p.ignored_at, p.current_version_id,
       live.version as current_version, live.assignments as current_assignments,
       (live.name, live.type, live.settings) = (v.name, v.type, v.settings) as has_same_settings
     from policy_versions v
@@ -49,7 +50,8 @@ export const restoreBackup: ItemAction<RestoreParams> = {
   skip: (params) => [
     { reason: "Unchanged", when: sql`${plannedChange(params.include_assignments)} = 'unchanged'` },
   ],
-  work({ run, params, eligible }) {
+  work(chunk) {
+    const { run, params, eligible } = chunk;
     const wanted = sql`
       select item.policy_id, item.name, item.type, item.settings, ${assignmentsAfter(params.include_assignments)} as assignments
       from (${restorableVersions.rows}) item where item.id in (${eligible})`;
@@ -59,6 +61,7 @@ export const restoreBackup: ItemAction<RestoreParams> = {
         select policy_id, project_id, name, type from policy_versions where id in (${eligible})
         on conflict (id) do update set ignored_at = null`,
       sql`with ${writeVersions(wanted, { origin: "restore", author: run.actor_name, operationId: run.id })} select 1`,
+      noteIncomplete(chunk),
     ];
   },
 };

@@ -8,7 +8,9 @@ export const backupSetRows: Collection<BackupSetFilter> = {
   lock: lockPolicies,
   rows: sql`
     select s.*, s.name as label, export.status, export.failed,
-      (select count(*)::int from backup_items where backup_set_id = s.id) as item_count
+      (select count(*)::int from backup_items where backup_set_id = s.id) as item_count,
+      (select count(*)::int from backup_items join policy_versions v on v.id = policy_version_id
+       where backup_set_id = s.id and v.withheld <> '{}') as incomplete_count
     from backup_sets s join bulk_operation_runs export on export.id = s.operation_id`,
   match: ({ query, state }) => [
     mentions(query, sql`item.name`),
@@ -27,7 +29,9 @@ export const restoreRunRows: Collection<RestoreRunFilter> = {
   rows: sql`
     select r.*, params ->> 'backup_name' as name, params ->> 'backup_name' as label,
       params ->> 'backup_set_id' as backup_set_id, params -> 'include_assignments' as include_assignments,
-      params ->> 'rerun_of' as rerun_of
+      params ->> 'rerun_of' as rerun_of,
+      (select count(*)::int from bulk_operation_items used join policy_versions v on v.id = used.target
+       where used.run_id = r.id and used.outcome = 'succeeded' and v.withheld <> '{}') as incomplete_count
     from restore_runs join bulk_operation_runs r using (id) where trashed_at is null`,
   match: ({ query, status }) => [
     mentions(query, sql`item.name`),

@@ -1,15 +1,18 @@
 import { toStorable } from "../../../contract/fields.ts";
 import { isStorableJson } from "../../../contract/lenient.ts";
-import { MAX_NAME_CHARS } from "../../../contract/limits.ts";
 import { storableSettings } from "../../../contract/policies/policies.ts";
+import { CATALOG_TYPE } from "../../../contract/policies/values.ts";
 import type { WantedVersion } from "../write-versions.ts";
 import type { GraphClient, GraphObject } from "./graph-client.ts";
 import { GraphFailure } from "./graph-errors.ts";
+import { FILTER_TYPE, isObject, nameOf, settingsOf, unannotated } from "./graph-objects.ts";
 
 /** Graph's collection for each type of policy that is synced. */
 export const COLLECTIONS = {
   deviceConfiguration: "deviceConfigurations",
   deviceCompliancePolicy: "deviceCompliancePolicies",
+  [CATALOG_TYPE]: "configurationPolicies",
+  [FILTER_TYPE]: "assignmentFilters",
 } as const;
 
 export interface RemotePolicy {
@@ -17,27 +20,30 @@ export interface RemotePolicy {
   external_id: string;
 }
 
-/** These change without any change to the policy, or are stored beside its settings. */
-const NOT_SETTINGS =
-  /^(id|displayName|createdDateTime|lastModifiedDateTime|version|assignments)$|@odata\.(context|etag)$/;
-
-export function settingsOf(remote: GraphObject): GraphObject {
-  return Object.fromEntries(Object.entries(remote).filter(([key]) => !NOT_SETTINGS.test(key)));
-}
-
-function nameOf({ displayName, id }: GraphObject): string {
-  return toStorable(String(displayName || id).slice(0, MAX_NAME_CHARS));
-}
-
 export async function listRemotePolicies(graph: GraphClient): Promise<(RemotePolicy & { name: string })[]> {
   const listed = [];
   for (const type of Object.keys(COLLECTIONS) as RemotePolicy["type"][]) {
     for await (const remote of graph.list(COLLECTIONS[type])) {
       if (typeof remote.id !== "string") throw new GraphFailure("Graph API error: a policy has no id");
-      listed.push({ type, external_id: toStorable(remote.id), name: nameOf(remote) });
+      const external_id = toStorable(remote.id);
+      listed.push({ type, external_id, name: nameOf(remote) ?? external_id });
     }
   }
   return listed;
+}
+
+async function fetchAssignments(graph: GraphClient, path: string): Promise<object[]> {
+  const targets = await Array.fromAsync(graph.list(`${path}/assignments`), ({ target }) =>
+    JSON.stringify(isObject(target) ? unannotated(target) : {}),
+  );
+  // Graph promises no order, and another order is no change.
+  return targets.sort().map((target) => ({ target: JSON.parse(target) }));
+}
+
+/** They are a paged collection of their own, numbered from 0. */
+async function fetchCatalogSettings(graph: GraphClient, path: string): Promise<GraphObject[]> {
+  const settings = await Array.fromAsync(graph.list(`${path}/settings`));
+  return settings.sort((a, b) => Number(a.id) - Number(b.id));
 }
 
 /** Null if Intune no longer has it. */
@@ -52,13 +58,10 @@ export async function fetchDocument(
     throw error;
   });
   if (!remote) return null;
-  const targets = await Array.fromAsync(graph.list(`${path}/assignments`), ({ target }) =>
-    JSON.stringify(target ?? {}),
-  );
-  // Graph promises no order, and another order is no change.
-  const assignments = targets.sort().map((target) => ({ target: JSON.parse(target) }));
-  const { data: settings, error } = storableSettings.safeParse(settingsOf(remote));
+  if (type === CATALOG_TYPE) remote.settings = await fetchCatalogSettings(graph, path);
+  const assignments = type === FILTER_TYPE ? [] : await fetchAssignments(graph, path);
+  const { data: settings, error } = storableSettings.safeParse(settingsOf(remote, type));
   if (error || !isStorableJson(assignments))
     throw new GraphFailure("Policy cannot be stored", error && `Its settings ${error.issues[0]?.message}`);
-  return { policy_id: id, name: nameOf(remote), type, settings, assignments };
+  return { policy_id: id, name: nameOf(remote) ?? external_id, type, settings, assignments };
 }

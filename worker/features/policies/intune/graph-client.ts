@@ -125,7 +125,8 @@ export function graphClient(
     }
   }
 
-  const urlOf = (path: string): string => under(settings.GRAPH_API_URL, `v1.0/deviceManagement/${path}`);
+  // v1.0 leaves out the Settings Catalog, filters, and Android Enterprise, Wi-Fi and VPN policies.
+  const urlOf = (path: string): string => under(settings.GRAPH_API_URL, `beta/deviceManagement/${path}`);
   return {
     get: (path) => read(urlOf(path), object),
     async *list(path) {

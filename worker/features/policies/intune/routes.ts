@@ -93,7 +93,7 @@ const disconnect = route({
 const sync = route({
   method: "POST",
   path: "/admin/intune/sync",
-  summary: "Sync every device configuration and compliance policy from Intune",
+  summary: "Sync Intune's device configurations, compliance and Settings Catalog policies, and filters",
   access: "policies.sync",
   statuses: [200, 202],
   response: run,

@@ -5,6 +5,7 @@ import { checkItemCount, startItemRun } from "../../../engine/runs/items/start.t
 import type { ProjectActor } from "../../../platform/actor.ts";
 import type { Services } from "../../../platform/services.ts";
 import { lockPolicies } from "../collection.ts";
+import { noteIncomplete } from "../incomplete.ts";
 import { isDeletedLocally, policyRows } from "../policy-rows.ts";
 import { listRemotePolicies } from "./documents.ts";
 import type { GraphClient } from "./graph-client.ts";
@@ -16,11 +17,13 @@ export const syncPolicies: ItemAction = {
   // Also those that Intune has listed and that have no version yet.
   items: { ...policyRows, rows: sql`select *, name as label from policies` },
   skip: () => [{ reason: "Not an Intune policy", when: sql`item.source <> 'intune'` }, isDeletedLocally],
-  work: (chunk) =>
-    refreshFromIntune(chunk, {
+  async work(chunk) {
+    const refresh = await refreshFromIntune(chunk, {
       missing: { outcome: "skipped", reason: "No longer in Intune" },
       disconnected: { outcome: "failed", reason: "Intune is not connected" },
-    }),
+    });
+    return { ...refresh, statements: [...refresh.statements, noteIncomplete(chunk)] };
+  },
 };
 
 /** Lists the tenant's policies, then syncs those and the ones that it used to have. Gives the run's id. */

@@ -1,0 +1,80 @@
+import { CATALOG_TYPE } from "../../../contract/policies/values.ts";
+import { ApiError } from "../../../platform/errors.ts";
+import type { GraphObject } from "./graph-client.ts";
+import { FILTER_TYPE, isObject, nameOf, settingsOf, typeOf } from "./graph-objects.ts";
+
+/** How the names of Graph's policy types, and of their collections, end. */
+const POLICY_KIND =
+  /(polic(y|ies)|(configuration(Interface)?|profile|protection|rootCertificate|assignmentFilter|intent|script)s?)$/i;
+
+const IMPLIED_TYPES = new Map([
+  ["configurationPolicies", CATALOG_TYPE],
+  ["compliancePolicies", "deviceManagementCompliancePolicy"],
+  ["assignmentFilters", FILTER_TYPE],
+]);
+
+/** For an object that does not say what it is: properties that give it away. */
+const TELLTALES: [kind: string, keys: string[]][] = [
+  [CATALOG_TYPE, ["technologies", "platforms", "settingCount", "templateReference"]],
+  [FILTER_TYPE, ["rule"]],
+  ["device", ["deviceId", "deviceName", "managedDeviceName", "serialNumber", "operatingSystem"]],
+  ["group", ["groupTypes", "mailEnabled", "securityEnabled", "membershipRule"]],
+  ["user", ["userPrincipalName", "givenName", "mail"]],
+  ["app", ["appId", "publisher", "publishingState"]],
+  ["scope tag or role", ["isBuiltIn", "rolePermissions"]],
+];
+
+const MAX_KIND_CHARS = 100;
+
+const refusal = (reason: string): ApiError => new ApiError("InvalidRequest", reason);
+
+/** The last name in an address such as `…/$metadata#deviceManagement/intents(assignments())/$entity`. */
+function collectionOf(context: unknown): string | undefined {
+  if (typeof context !== "string") return undefined;
+  const path = context.slice(context.indexOf("#") + 1).replace(/\([^/]*/g, "");
+  return path.split(/[/.]/).findLast((part) => /^\w+$/.test(part));
+}
+
+function kindOf(entry: GraphObject, listContext: unknown): string | undefined {
+  const collection = collectionOf(entry["@odata.context"] ?? listContext);
+  const stated = typeOf(entry) ?? IMPLIED_TYPES.get(collection ?? "") ?? collection;
+  if (stated) return stated;
+  const [guessed] = TELLTALES.find(([, keys]) => keys.some((key) => key in entry)) ?? [];
+  return guessed === CATALOG_TYPE && "displayName" in entry ? undefined : guessed;
+}
+
+/** False for Fleetsweep's own documents, also for those with a fault that their schema should name. */
+export function isFromGraph(entry: GraphObject, listContext: unknown): boolean {
+  if ("name" in entry && "type" in entry && !("@odata.type" in entry)) return false;
+  return "displayName" in entry || isObject(entry.error) || kindOf(entry, listContext) !== undefined;
+}
+
+function withCatalogSettings(entry: GraphObject): GraphObject {
+  // PowerShell writes a list of one as that one.
+  const settings = isObject(entry.settings) ? [entry.settings] : entry.settings;
+  if ((!Array.isArray(settings) && entry.settingCount !== 0) || entry["settings@odata.nextLink"]) {
+    throw refusal(
+      "This Settings Catalog policy lacks some or all of its settings. Use Export JSON in Intune, or sync it.",
+    );
+  }
+  return { ...entry, settings: settings ?? [] };
+}
+
+/** An exported Graph object as a local policy. `listContext` is the `@odata.context` of the list that held it. */
+export function fromGraph(entry: GraphObject, listContext: unknown): object {
+  if (isObject(entry.error))
+    throw refusal("This is an error answer from Microsoft Graph, not a policy. Export the policy again.");
+  const kind = kindOf(entry, listContext);
+  if (kind && !POLICY_KIND.test(kind)) {
+    const shown = kind.slice(0, MAX_KIND_CHARS).toWellFormed();
+    throw refusal(`This Microsoft Graph object (${shown}) is not a policy. Leave it out.`);
+  }
+  const implied = [...IMPLIED_TYPES.values()].find((type) => type === kind);
+  const settings = settingsOf(
+    implied && implied !== FILTER_TYPE ? withCatalogSettings(entry) : entry,
+    implied,
+  );
+  if (!kind && Object.keys(settings).every((key) => key === "description"))
+    throw refusal("This Microsoft Graph object has no type and no settings, so it is not a policy.");
+  return { name: nameOf(entry), type: typeOf(settings) ?? "intune", settings };
+}
