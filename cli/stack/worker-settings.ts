@@ -2,7 +2,7 @@ import { GENERATED_SECRETS, parseSettings, settingsSchema } from "../../worker/p
 import { unwrapDatabaseUrl } from "../database.ts";
 import { CliError, errorMessage } from "../errors.ts";
 
-type Source = Record<string, string | number | undefined>;
+type Source = Record<string, string | number | boolean | undefined>;
 
 /** The settings that `source` holds, over the generated secrets. A blank value counts as not set. */
 export function workerSettings(source: Source, secret: (name: string) => string): Record<string, string> {

@@ -12,6 +12,9 @@ const databaseUrl = z.string({ error: "is not set" }).superRefine((text, context
   if (fault) context.addIssue(fault);
 });
 
+const HTTPS_OR_LOOPBACK = /^(https:\/\/|http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(\/|$))/;
+const issuer = z.url().regex(HTTPS_OR_LOOPBACK, { error: "must use https, unless it is on loopback" });
+
 /** Secrets that an installation generates once, each as 32 random bytes in base64url. */
 export const GENERATED_SECRETS = ["JWT_SECRET", "ENCRYPTION_KEY", "RECEIPT_SIGNING_KEY"] as const;
 
@@ -24,6 +27,11 @@ export const settingsSchema = z.object({
   ENCRYPTION_KEY: secret,
   RECEIPT_SIGNING_KEY: secret,
   SESSION_TTL_SECONDS: integer(1, 30 * 86_400).default(12 * 3600),
+  OIDC_ISSUER: issuer.optional(),
+  OIDC_CLIENT_ID: z.string().min(1).optional(),
+  OIDC_CLIENT_SECRET: z.string().min(1).optional(),
+  PASSWORD_SIGN_IN: z.union([z.boolean(), z.stringbool()], { error: "must be true or false" }).default(true),
+  APPROVER_MIN_AGE_SECONDS: integer(0, 365 * 86_400).default(86_400),
   SELECTION_TTL_SECONDS: integer(1, 86_400).default(900),
   DELETE_RATE_PER_MINUTE: integer(1, 1_000_000).default(10),
   OFFLINE_AFTER_SECONDS: integer(1, 365 * 86_400).default(1800),
