@@ -5,11 +5,14 @@ export class ApiError extends Error {
   readonly status: number;
   readonly code: ErrorCode | undefined;
   readonly requestId: string | undefined;
+  /** The whole answer, for the fields that some refusals add. */
+  readonly body: Record<string, unknown>;
 
   constructor(response: Response | null, body: { error?: ErrorCode; message?: string; request_id?: string }) {
     super(body.message);
     this.status = response?.status ?? 0;
     this.code = body.error;
+    this.body = body;
     this.requestId = body.request_id;
   }
 }
