@@ -22,7 +22,6 @@ const COLUMNS: Column<ImportedPolicy>[] = [
     wrap: true,
     cell: (policy) => <Marked incomplete={policy().incomplete}>{policy().name}</Marked>,
   },
-  { header: "Type", from: "medium", cell: (policy) => <code class="muted">{policy().type}</code> },
 ];
 
 interface Checked {

@@ -67,7 +67,7 @@ function PolicyView(props: { policy: Policy; reload: () => void }): JSX.Element 
       <WithheldValues of={props.policy} />
       <Card title="Details">
         <Facts>
-          <Fact label="Type">
+          <Fact label="Type" wide>
             <code>{props.policy.type}</code>
           </Fact>
           <Fact label="Version">v{props.policy.version}</Fact>
