@@ -262,6 +262,18 @@ test("a policy is written, assigned, changed, compared, restored from a backup a
   await ui.told("Deleted 1 policy for good");
 });
 
+test("an Intune assignment shows the filter that narrows it", async () => {
+  const owner = await app.newProject();
+  Object.assign(graph.add(1)[0].assignments[0].target, {
+    deviceAndAppManagementAssignmentFilterId: "filter-1",
+    deviceAndAppManagementAssignmentFilterType: "exclude",
+  });
+  await graph.connect(owner);
+  await ended(owner, await owner.api.post("/admin/intune/sync"));
+  const [{ id }] = (await owner.api.get("/admin/policies")).body.policies;
+  await seen((await screenAt(`/policies/${id}`, owner)).page.getByText("Filter (exclude): filter-1"));
+});
+
 test("an import shows what it will take and leave out, and an incomplete policy is marked up to its restore", async () => {
   const { owner, ui } = await withPolicies(0);
   const dialog = ui.page.getByRole("dialog");

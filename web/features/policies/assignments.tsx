@@ -23,9 +23,19 @@ function MatchCount(props: { filter: Criteria }): JSX.Element {
 }
 
 /** "#microsoft.graph.allDevicesAssignmentTarget" becomes "All devices". */
-function targetWords({ "@odata.type": type, groupId, collectionId }: Record<string, unknown>): string[] {
+function targetWords(target: Record<string, unknown>): string[] {
+  const {
+    "@odata.type": type,
+    groupId,
+    collectionId,
+    deviceAndAppManagementAssignmentFilterId: filterId,
+  } = target;
+  const filter = filterId && `Filter (${target.deviceAndAppManagementAssignmentFilterType}): ${filterId}`;
   const kind = String(type ?? "target").replace(/^.*\.|AssignmentTarget$/g, "");
-  return [humanize(kind.replace(/[A-Z]/g, " $&")), ...[groupId, collectionId].filter(Boolean).map(String)];
+  return [
+    humanize(kind.replace(/[A-Z]/g, " $&")),
+    ...[groupId, collectionId, filter].filter(Boolean).map(String),
+  ];
 }
 
 function criteriaWords(filter: Criteria): string[] {
