@@ -5,6 +5,7 @@ import { DEFAULT_PAGE_ROWS, MAX_SELECTION_DEVICES } from "../../worker/contract/
 import { deleteDevices } from "../devices/delete.ts";
 import { withFilterFlags } from "../devices/filter-flags.ts";
 import { listDevices } from "../devices/list.ts";
+import { collectTags, tagDevices } from "../devices/tag.ts";
 import { exportDevices, importDevices } from "../devices/transfer.ts";
 import { command, notBlank, wholeNumber, withServerFlags } from "./flags.ts";
 
@@ -33,24 +34,32 @@ const exportFile = withServerFlags(command("export", "write the devices that mat
   .option("-o, --output <file>", "where to write (default: standard output)", notBlank)
   .action(exportDevices);
 
-const remove = withServerFlags(
-  command("delete", "preview, confirm and delete devices, and purge their history"),
-)
-  .argument("[ids...]", "device ids, in place of a filter")
-  .option(
-    "--from-list <file>",
-    "the devices that a list, CSV or workbook names; - for standard input",
-    notBlank,
-  )
-  .option("--sheet <name>", SHEET_HELP)
-  .option("--all", "the whole fleet")
+/** The ways to choose devices, beside the filter. */
+function selecting(name: string, description: string): Command {
+  return withServerFlags(command(name, description))
+    .argument("[ids...]", "device ids, in place of a filter")
+    .option(
+      "--from-list <file>",
+      "the devices that a list, CSV or workbook names; - for standard input",
+      notBlank,
+    )
+    .option("--sheet <name>", SHEET_HELP)
+    .option("--all", "the whole fleet")
+    .option(
+      "--expected-count <n>",
+      "stop unless exactly n devices are selected",
+      wholeNumber(0, MAX_SELECTION_DEVICES),
+    );
+}
+
+const tag = selecting("tag", "add and remove tags")
+  .option("--add <tags>", "comma-separated", collectTags)
+  .option("--remove <tags>", "comma-separated", collectTags)
+  .action(tagDevices);
+
+const remove = selecting("delete", "preview, confirm and delete devices, and purge their history")
   .option("--dry-run", "show the preview and stop")
   .option("--yes", "do not ask for the phrase; needs --expected-count")
-  .option(
-    "--expected-count <n>",
-    "stop unless exactly n devices are selected",
-    wholeNumber(0, MAX_SELECTION_DEVICES),
-  )
   .addOption(new Option("--keep-history", "do not purge the devices' history").conflicts(["wait", "receipt"]))
   .option("--export", "have the server export the devices and their history before the purge")
   .option("--spare-checked-in", "skip devices that check in after they were selected")
@@ -60,8 +69,9 @@ const remove = withServerFlags(
   .action(deleteDevices);
 
 export const devicesCommand: Command = new Command("devices")
-  .description("list, import, export and delete devices")
+  .description("list, import, export, tag and delete devices")
   .addCommand(withFilterFlags(list))
   .addCommand(importFile)
   .addCommand(withFilterFlags(exportFile))
+  .addCommand(withFilterFlags(tag))
   .addCommand(withFilterFlags(remove));

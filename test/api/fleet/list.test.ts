@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { useApp } from "../../support/index.ts";
 import { enrol, listAll, remove, seedFleet } from "../fleet.ts";
+import { seedDevices } from "./seed.ts";
 
 const app = useApp();
 
@@ -90,4 +91,31 @@ test("a cursor of another sort is a 400", async () => {
   await seedFleet(app, project, 2);
   const { next_cursor } = (await project.api.get("/admin/devices?limit=1")).body;
   expect((await project.api.get(`/admin/devices?sort=battery&cursor=${next_cursor}`)).status).toBe(400);
+});
+
+test("each bar of silence is the length of its list, for the fleet and for some of it", async () => {
+  const project = await app.newProject();
+  const days = [0, 0.5, 1.1, 6, 8, 45, 400, null];
+  const ids = await seedDevices(
+    app,
+    project,
+    days.map((days) => ({ days })),
+  );
+  const { silence, online } = (await project.api.get("/admin/overview")).body;
+  expect([online, ...silence.map(({ devices }) => devices)]).toEqual([1, 1, 2, 1, 1, 0, 2]);
+  for (const { filter, devices } of silence) expect((await listAll(project, filter)).total).toBe(devices);
+
+  await project.api.post("/admin/devices/hold", { device_ids: [ids[2]], reason: "Keep" });
+  const risk = (await project.api.post("/admin/devices/risk", { device_ids: [ids[0], ids[2], ids[7], "x"] }))
+    .body;
+  expect(risk).toMatchObject({ devices: 3, fleet: 8, online: 1, on_hold: 1 });
+  expect(risk.silence.map(({ devices }) => devices)).toEqual([0, 1, 0, 0, 0, 1]);
+});
+
+test("a lookup is the list, narrowed to some ids", async () => {
+  const project = await app.newProject();
+  const ids = await seedFleet(app, project, 12);
+  const device_ids = [ids[0], ids[1], ids[10], "x", ...(await seedFleet(app, await app.newProject(), 1))];
+  const { body } = await project.api.post("/admin/devices/lookup", { device_ids, query: "00001", limit: 1 });
+  expect(body).toMatchObject({ total_count: 2, devices: [{ id: ids[0] }] });
 });

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { nextCursor, pageQuery } from "../fields.ts";
+import { nextCursor, pageQuery, text } from "../fields.ts";
+import { MAX_BULK_DELETE_DEVICES, MAX_ID_CHARS } from "../limits.ts";
 import { deviceFilter, listedDevice } from "./devices.ts";
 import { silence } from "./overview.ts";
 import { deviceTargets } from "./selections.ts";
@@ -18,6 +19,13 @@ export type TagResponse = z.output<typeof tagResponse>;
 
 export const selectionPageQuery = z.strictObject({ ...pageQuery, query: deviceFilter.shape.query });
 
+export const lookupRequest = selectionPageQuery.extend({
+  device_ids: z
+    .array(text(MAX_ID_CHARS))
+    .max(MAX_BULK_DELETE_DEVICES)
+    .describe("Text that is no id is ignored"),
+});
+
 export const selectionPage = z.object({
   devices: z
     .array(listedDevice)
@@ -31,6 +39,7 @@ export const deviceRisk = z.object({
   devices: z.int().describe("Those of the addressed devices that exist"),
   fleet: z.int().describe("All of the project's devices"),
   online: z.int(),
+  on_hold: z.int(),
   silence,
 });
 export type DeviceRisk = z.output<typeof deviceRisk>;

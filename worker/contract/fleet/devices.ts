@@ -47,6 +47,7 @@ export const deviceListQuery = deviceFilter.extend({
   ),
   count: unsettable(z.enum(["true", "false"])).describe("false leaves total_count null, for faster paging"),
 });
+export type DeviceListQuery = z.output<typeof deviceListQuery>;
 
 export const device = z.object({
   id: z.uuid(),

@@ -1,6 +1,6 @@
 import { and, eq, isNotNull, isNull, lt, type SQL, sql } from "drizzle-orm";
 import type { DeviceFilter } from "../../contract/fleet/devices.ts";
-import { seconds, textArray } from "../../db/client.ts";
+import { seconds, textArray, uuidArray } from "../../db/client.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
 import type { Settings } from "../../platform/settings.ts";
 import { matchesText } from "./search.ts";
@@ -10,6 +10,11 @@ export const hasStatus = eq(lastStatus.device_id, devices.id);
 
 export function isOnline(settings: Settings): SQL<boolean> {
   return sql`coalesce(${lastStatus.last_seen_at} >= now() - ${seconds(settings.OFFLINE_AFTER_SECONDS)}, false)`;
+}
+
+/** The project test is kept from the indexes, so that the primary key is the plan however stale the statistics are. */
+export function isAmong(projectId: string, ids: readonly string[]): SQL {
+  return sql`${devices.id} = any(${uuidArray(ids)}) and (${devices.project_id} = ${projectId}) is true`;
 }
 
 type Criteria = Required<DeviceFilter>;

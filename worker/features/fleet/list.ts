@@ -1,26 +1,14 @@
-import { and, count, eq, isNotNull, sql } from "drizzle-orm";
-import { idParams } from "../../contract/fields.ts";
+import { and, eq, isNotNull, sql } from "drizzle-orm";
+import { idParams, isUuid } from "../../contract/fields.ts";
+import { lookupRequest } from "../../contract/fleet/bulk.ts";
 import { device, deviceFacets, deviceList, deviceListQuery } from "../../contract/fleet/devices.ts";
-import type { DeviceSortKey } from "../../contract/fleet/values.ts";
-import { keyset } from "../../db/keyset.ts";
+import { MAX_ID_LIST_BODY_BYTES } from "../../contract/limits.ts";
 import { devices, deviceTags, lastStatus } from "../../db/schema/devices.ts";
 import { route } from "../../platform/route.ts";
-import { hasStatus, matchDevices } from "./filter.ts";
-import { deviceColumns, findDevice } from "./find.ts";
-import { matchedBy } from "./search.ts";
+import { findDevice } from "./find.ts";
+import { readList } from "./list-page.ts";
 
 const MAX_FACET_VALUES = 200;
-
-/** Each is spelt exactly as its index is, or Postgres would sort the whole fleet for one page. */
-const SORTS = {
-  alias: { table: devices, keys: [sql`lower(${devices.alias})`, devices.id] },
-  enrolled: { table: devices, keys: [devices.created_at, devices.id] },
-  last_seen: {
-    table: lastStatus,
-    keys: [sql`coalesce(${lastStatus.last_seen_at}, '-infinity')`, lastStatus.device_id],
-  },
-  battery: { table: lastStatus, keys: [sql`coalesce(${lastStatus.battery_pct}, -1)`, lastStatus.device_id] },
-} satisfies Record<DeviceSortKey, unknown>;
 
 export const listDevices = route({
   method: "GET",
@@ -29,30 +17,19 @@ export const listDevices = route({
   access: "device_read",
   query: deviceListQuery,
   response: deviceList,
-  async handle({ services: { db, settings }, actor, query }) {
-    const sortName = query.sort ?? "alias";
-    const { table, keys } = SORTS[sortName.replace("-", "") as DeviceSortKey];
-    const paging = keyset(
-      { name: `devices by ${sortName}`, keys, descending: sortName.startsWith("-") },
-      query,
-    );
-    const page = db
-      .select({ ...deviceColumns(settings), ...matchedBy(query.query), position: paging.position })
-      .from(devices)
-      .leftJoin(lastStatus, hasStatus)
-      .where(and(matchDevices(settings, actor.projectId, query, table), paging.after))
-      .orderBy(paging.orderBy)
-      .limit(paging.limit);
-    const total = db
-      .select({ count: count() })
-      .from(devices)
-      .leftJoin(lastStatus, hasStatus)
-      .where(matchDevices(settings, actor.projectId, query));
+  handle: ({ services, actor, query }) => readList(services, actor.projectId, query),
+});
 
-    const [found, counted] = query.count === "false" ? [await page] : await db.batch([page, total]);
-    const { rows, next_cursor } = paging.page(found);
-    return { devices: rows, total_count: counted?.[0]?.count ?? null, next_cursor };
-  },
+export const lookUpDevices = route({
+  method: "POST",
+  path: "/admin/devices/lookup",
+  summary: "The list, narrowed to some ids",
+  access: "device_read",
+  body: lookupRequest,
+  maxBodyBytes: MAX_ID_LIST_BODY_BYTES,
+  response: deviceList,
+  handle: ({ services, actor, body: { device_ids, ...query } }) =>
+    readList(services, actor.projectId, query, device_ids.filter(isUuid)),
 });
 
 export const listFacets = route({

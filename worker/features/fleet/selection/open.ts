@@ -10,8 +10,8 @@ export interface OpenSelection {
   count: number;
   /** Whether an id that was passed to openSelection was frozen in. */
   has: (id: string) => boolean;
-  /** The remaining ids, a chunk at a time. */
-  chunks: () => AsyncGenerator<string[]>;
+  /** The remaining ids, a chunk at a time, from the chunk of this number on. */
+  chunks: (first?: number) => AsyncGenerator<string[]>;
 }
 
 function hasExpired(selectionId: string): boolean {
@@ -46,8 +46,8 @@ export async function openSelection(
     facts: found.facts,
     count: found.facts.count - [...excluded].filter((id) => members.has(id)).length,
     has: (id) => members.has(id),
-    async *chunks() {
-      for (let index = 0; index < found.chunks; index++) {
+    async *chunks(first = 0) {
+      for (let index = first; index < found.chunks; index++) {
         const ids = await stored.read(owner, index);
         if (ids === null) throw unavailable(selectionId);
         yield ids.split(",").filter((id) => !excluded.has(id));
