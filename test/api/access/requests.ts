@@ -111,8 +111,11 @@ function inputsFor(schema: z.ZodType, material: Material): Untyped[] {
     json.properties?.resource && json.properties.action
       ? runKinds.map(({ resource, action }) => ({ ...input, resource, action }))
       : [input];
-  for (const filler of FILLERS) {
-    const made = material.samples.flatMap((sample) => valuesFor(json, "", sample, material, filler));
+  // The last resort is for a schema that demands two of its optional fields.
+  const inPairs = (inputs) => inputs.flatMap((one) => inputs.map((other) => ({ ...one, ...other })));
+  const attempts = [(inputs) => inputs, inPairs].flatMap((mix) => FILLERS.map((filler) => ({ mix, filler })));
+  for (const { mix, filler } of attempts) {
+    const made = material.samples.flatMap((sample) => mix(valuesFor(json, "", sample, material, filler)));
     const accepted = distinct(distinct(made).flatMap(forEachAction)).filter(
       (input) => schema.safeParse(input).success,
     );
