@@ -52,8 +52,8 @@ const UPLINKS = `
         else slot * 9000 + f_cnt * 31 + 20 * noise end)::int as reading
     from sent
   )
-  insert into lorawan_frames (device_id, received_at, rssi, snr, fields)
-  select id, at, level, snr, json_strip_nulls(json_build_object(
+  insert into lorawan_frames (device_id, received_at, arrived_at, rssi, snr, fields)
+  select id, at, at, level, snr, json_strip_nulls(json_build_object(
     ${identity}, 'dev_addr', dev_addr, 'f_port', 2, 'f_cnt', f_cnt, 'confirmed', false, 'adr', true,
     'dr', json_build_object('modulation', 'LORA', 'bandwidth', 125000, 'spreading_factor', spreading_factor),
     'frequency', 868100000 + 200000 * (f_cnt % 3),
@@ -68,14 +68,14 @@ const UPLINKS = `
   from heard order by at`;
 
 const JOINS_AND_STATUSES = `
-  insert into lorawan_frames (device_id, frame_type, received_at, fields)
-  select id, 'Join', last_seen_at - interval '${HISTORY_HOURS} hours',
-    json_strip_nulls(json_build_object(${identity}, 'dev_addr', dev_addr))
-  from demo_sensors
+  insert into lorawan_frames (device_id, frame_type, received_at, arrived_at, fields)
+  select id, 'Join', at, at, json_strip_nulls(json_build_object(${identity}, 'dev_addr', dev_addr))
+  from demo_sensors, lateral (select last_seen_at - interval '${HISTORY_HOURS} hours' as at) joined
   union all
-  select id, 'Status', last_seen_at - days * interval '1 day' - interval '3 hours',
+  select id, 'Status', at, at,
     json_build_object(${identity}, 'margin', round((rssi + 125) / 2), 'battery_level', battery_pct, 'external_power', false)
-  from demo_sensors, generate_series(0, ${HISTORY_HOURS / 24 - 1}) days
+  from demo_sensors, generate_series(0, ${HISTORY_HOURS / 24 - 1}) days,
+    lateral (select last_seen_at - days * interval '1 day' - interval '3 hours' as at) asked
   where application_name is not null`;
 
 export async function seedLorawan(context: DemoContext): Promise<void> {

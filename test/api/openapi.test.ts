@@ -17,7 +17,8 @@ test("every mounted path is described, with each method that it takes and each o
   const { paths } = await describedApi();
   const pages = ["/", "/*", "/docs", "/console/*"];
   const served = mounted.routes.map(({ path }) => path).filter((path) => !pages.includes(path));
-  expect(served.map((path) => path.replace(/:(\w+)/g, "{$1}")).sort()).toEqual(Object.keys(paths).sort());
+  const described = (path) => path.replace(/:(\w+)/g, "{$1}").replace(/\/\*$/, "");
+  expect(served.map(described).sort()).toEqual(Object.keys(paths).sort());
 
   for (const [path, operations] of Object.entries(paths)) {
     const refusal = await fetch(app.url + path, { method: "OPTIONS" });

@@ -19,6 +19,7 @@ export const ERROR_STATUS = {
   CountMismatch: 409,
   IdempotencyMismatch: 409,
   DeviceDeleted: 410,
+  TokenReplaced: 410,
   ExportGone: 410,
   "Snapshot expired": 410,
   TooLarge: 413,

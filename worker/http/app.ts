@@ -34,7 +34,7 @@ const paths = [...byPath].sort(([a], [b]) => a.split(":").length - b.split(":").
 
 for (const [path, routes] of paths) {
   const allowed = routes.map((route) => route.method).join(", ");
-  app.all(path, (c) => {
+  app.all(routes.some((route) => route.anySubpath) ? `${path}/*` : path, (c) => {
     const method = c.req.method === "HEAD" ? "GET" : c.req.method;
     const route = routes.find((candidate) => candidate.method === method);
     if (!route)

@@ -83,14 +83,15 @@ export async function serveRoute(
   } catch (cause) {
     const { actor } = caller;
     const translated = toApiError(cause);
-    const error = (await route.onError?.(translated, { services, request, actor })) ?? translated;
+    const answer = (await route.onError?.(translated, { services, request, actor })) ?? translated;
+    const error = answer instanceof Reply ? translated : answer;
     const logged = { route: `${route.method} ${route.path}`, status: error.status, admin_id: actor?.userId };
     if (!(cause instanceof ApiError))
       services.log.error("request.failed", { ...logged, error: describeError(cause) });
     // Deleted agents keep retrying, and a line for each attempt would drown the log.
-    else if (error.code !== "DeviceDeleted")
+    else if (error.code !== "DeviceDeleted" && error.code !== "TokenReplaced")
       services.log.warn("request.refused", { ...logged, error: error.code });
     await discardBody(request);
-    return error.toResponse(services.requestId);
+    return answer instanceof Reply ? toResponse(route, answer) : answer.toResponse(services.requestId);
   }
 }

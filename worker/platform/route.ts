@@ -57,12 +57,14 @@ export interface ErrorContext {
 interface Declaration {
   method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   path: string;
+  /** Also answers at every path below its own. */
+  anySubpath?: boolean;
   summary: string;
   /** Each status of success. The first is the usual one; the default is 200. */
   statuses?: readonly number[];
   maxBodyBytes?: number;
-  /** Sees each refusal, to record it or to answer with another. */
-  onError?: (error: ApiError, context: ErrorContext) => ApiError | Promise<ApiError>;
+  /** Sees each refusal, to record it or to give another answer. */
+  onError?: (error: ApiError, context: ErrorContext) => ApiError | Reply<unknown> | Promise<ApiError>;
 }
 
 interface Input<Params, Query, Headers, Body> {

@@ -64,11 +64,11 @@ test("a key is no login and no device, and is worth nothing once its user has le
   await expectStatus(403, scoped, () => outsider.api);
 });
 
-test("an ingest key, which ships inside apps, can call nothing that reads", async () => {
+test("an ingest key, which ships inside apps, can read nothing but the debug mode that registering gives too", async () => {
   const { api } = await app.newKey(app.admin, ["ingest"]);
   await expectStatus(
     403,
-    forPeople.filter(({ method }) => method === "GET"),
+    forPeople.filter(({ method, path }) => method === "GET" && path !== "/api/sdk-init"),
     () => api,
   );
 });

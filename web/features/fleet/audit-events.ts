@@ -11,6 +11,10 @@ export const DEVICE_AUDIT_EVENTS: Record<string, AuditWording> = {
     label: "Command sent",
     describe: ({ action, alias }) => `Sent “${action}” to ${named(alias)}`,
   },
+  "device.dispatch.cancelled": {
+    label: "Command cancelled",
+    describe: ({ action, alias }) => `Cancelled “${action}” for ${named(alias)}`,
+  },
   "device.hold.placed": {
     label: "Hold placed",
     describe: ({ count, reason }) => `Put ${counted(number(count), DEVICE)} on hold: ${reason}`,

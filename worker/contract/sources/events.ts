@@ -1,4 +1,8 @@
 export type SourceAuditEvent =
-  "device.enrolled" | "device.dispatch.created" | "device.debug_mode.changed" | "lorawan.device.registered";
+  | "device.enrolled"
+  | "device.dispatch.created"
+  | "device.dispatch.cancelled"
+  | "device.debug_mode.changed"
+  | "lorawan.device.registered";
 
 export type SourceLogEvent = "device.app.registered" | "lorawan.device.discovered";

@@ -8,6 +8,7 @@ export const frames = pgTable("lorawan_frames", {
   event_key: uuid().notNull().defaultRandom(),
   frame_type: text().$type<FrameType>().notNull(),
   received_at: stamp(),
+  arrived_at: stamp(),
   rssi: real(),
   snr: real(),
   fields: json().$type<Record<string, unknown>>().notNull(),

@@ -314,7 +314,7 @@ describe("what real senders get wrong", () => {
     ["no event type", "", chirpstack(), 400, /event=up/],
     ["ChirpStack v3's shape", "?event=up", { devEUI: "ASNFZ4mrze8=" }, 400, /ChirpStack v4/],
     ["a list", "", [], 400, /ChirpStack v4/],
-    ["Protobuf", "?event=up", Uint8Array.of(10, 200, 1), 400, /not valid/],
+    ["bytes that are no text", "?event=up", Uint8Array.of(10, 200, 1), 400, /not valid/],
   ])("%s is refused with the reason", async (_, search, event, status, message) => {
     const project = await app.newProject();
     const reply = await project.api.post(`/ingest${search}`, event);

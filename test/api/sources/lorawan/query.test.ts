@@ -44,7 +44,8 @@ describe("POST /query", () => {
   });
 
   test("dotted fields come under their paths, and only if the frame has them", async () => {
-    const fields = "f_cnt, decoded_payload.object.air.co2-ppm, rx_info.0.rssi, dr.constructor.name";
+    const fields =
+      "f_cnt, decoded_payload.object.air.co2-ppm, rx_info.0.rssi, dr.constructor.name, unheard_of, constructor";
     expect((await query(project, `SELECT ${fields} ${FROM} LIMIT 2`)).body.frames).toEqual([
       { f_cnt: 1, "decoded_payload.object.air.co2-ppm": 100, "rx_info.0.rssi": -81 },
       { f_cnt: 2, "rx_info.0.rssi": -82 },
@@ -56,7 +57,7 @@ describe("POST /query", () => {
     ["^", "expected SELECT, found the end"],
     [`^DELETE ${FROM}`, 'expected SELECT, found "DELETE"'],
     [`SELECT ^${FROM}`, "expected *, uplink"],
-    [`SELECT f_cnt, ^fcnt ${FROM}`, "a frame's field"],
+    [`SELECT f_cnt, ^dr..index ${FROM}`, "a frame's field"],
     [`SELECT f_cnt ^f_port ${FROM}`, "a comma or FROM"],
     [`SELECT dr.𝒳 FROM ^devices '${EUI}'`, "the word device"],
     [`SELECT * FROM device ^${EUI}`, "in quotes"],

@@ -25,7 +25,7 @@ export function SendCommandDialog(props: {
   return (
     <FormDialog
       title="Send a command"
-      description="The device receives it in the reply to its next heartbeat."
+      description="It is handed over in the reply to the device’s next heartbeat. The stock UnityMDM agent does not read that reply."
       submitLabel="Send"
       incomplete={action().trim() === "" || payload().error !== undefined}
       onSubmit={send}

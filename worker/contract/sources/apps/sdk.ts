@@ -48,6 +48,15 @@ export const appRegistration = z.object({
 export type AppRegistration = z.output<typeof appRegistration>;
 export const appRegistered = z.object({ device: z.object({ id: z.uuid(), debugModeEnabled: z.boolean() }) });
 
+export const sdkInitQuery = z.object({ deviceId: unsettable(deviceId) });
+export const sdkInit = z.object({
+  deviceConfig: z.object({
+    debugModeEnabled: z.boolean(),
+    debugModeExpiresAt: z.null(),
+    trackingEnabled: z.literal(true),
+  }),
+});
+
 export const traceReport = z.object({
   ...sender,
   url: filled(MAX_URL_CHARS),
@@ -64,15 +73,21 @@ export const traceReport = z.object({
 });
 export const traceStored = z.object({ trace: z.object({ id: z.uuid() }) });
 
-const logReport = z.object({
-  ...sender,
-  message,
-  level,
-  tag: label,
-  data: json,
-  screenName: label,
-  timestamp: clockReading,
-});
+const logReport = z
+  .object({
+    ...sender,
+    message,
+    level,
+    tag: label,
+    data: json,
+    metadata: json.describe("The iOS SDK's name for data. If both are sent, data is {data, metadata}"),
+    screenName: label,
+    timestamp: clockReading,
+  })
+  .transform(({ data, metadata, ...log }) => ({
+    ...log,
+    data: data === undefined || metadata === undefined ? (data ?? metadata) : { data, metadata },
+  }));
 const logBatch = z
   .array(logReport)
   .max(MAX_BATCH_LOGS, { error: `must have at most ${MAX_BATCH_LOGS} logs` });

@@ -131,3 +131,5 @@ export const signalHistory = z.object({
     .describe("Averages of the best gateway's signal, for each part of the range that has an uplink"),
 });
 export type SignalHistory = z.output<typeof signalHistory>;
+
+export const loradbHealth = z.object({ status: z.literal("ok"), version: z.string() });

@@ -65,8 +65,8 @@ const message = {
 };
 
 /** The Things Stack's messages. The one key that is set beside the identifiers tells them apart. */
-export const thingsStackEvent = z.object({
-  end_device_ids: z.object({
+const thingsStackEvent = z.object({
+  end_device_ids: part({
     dev_eui: z.unknown().optional(),
     device_id: label,
     application_ids: part({ application_id: label }),
@@ -106,10 +106,23 @@ export const thingsStackEvent = z.object({
 });
 export type ThingsStackEvent = z.output<typeof thingsStackEvent>;
 
-export const ingestRequest = z.union([chirpstackEvent, thingsStackEvent], {
-  error:
-    "must be an event from ChirpStack v4, with deviceInfo, or from The Things Stack, with end_device_ids",
-});
+/** A webhook's filter can leave out any field, so one key of a message is enough to know it by. */
+const THINGS_STACK_KEY =
+  /^(end_device_ids|correlation_ids|received_at|join_accept|location_solved|service_data|simulated|(up|down)link_\w+)$/;
+
+const NO_EVENT =
+  "must be an event from ChirpStack v4, with deviceInfo, or from The Things Stack, with end_device_ids";
+
+export const ingestRequest = z.union(
+  [
+    chirpstackEvent,
+    z.preprocess(
+      (sent) => (Object.keys(sent ?? {}).some((key) => THINGS_STACK_KEY.test(key)) ? sent : undefined),
+      thingsStackEvent,
+    ),
+  ],
+  { error: NO_EVENT },
+);
 
 export const ingestQuery = z.object({
   event: label.describe("From ChirpStack: up, join, status, ack or txack. Any other is ignored"),
@@ -118,7 +131,11 @@ export const ingestQuery = z.object({
 export const ingestResponse = z.union([
   z.object({ success: z.literal(true), dev_eui: z.string(), event_type: z.string() }),
   z
-    .object({ success: z.literal(false), reason: z.enum(["device_deleted", "event_ignored", "no_dev_eui"]) })
+    .object({
+      success: z.literal(false),
+      reason: z.enum(["device_deleted", "event_ignored", "no_dev_eui", "unreadable"]),
+      message: z.string().optional().describe("Why it is unreadable"),
+    })
     .describe("With status 202. Nothing was stored"),
 ]);
 export type IngestResponse = z.output<typeof ingestResponse>;

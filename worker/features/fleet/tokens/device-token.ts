@@ -12,6 +12,13 @@ export function deviceDeleted(): ApiError {
   });
 }
 
+/** 410 too: after five 401s the stock agent enrols again, which would make a twin. */
+function tokenReplaced(): ApiError {
+  return new ApiError("TokenReplaced", "This token was replaced. Report with the device's new token.", {
+    fields: { reason: "token_replaced" },
+  });
+}
+
 export function unknownToken(): ApiError {
   return new ApiError("AuthError", "Send the device's token as Authorization: Bearer or X-Device-Token.", {
     headers: { "WWW-Authenticate": "Bearer" },
@@ -27,17 +34,17 @@ export async function screenDeviceToken(services: Services, request: Request): P
   return tokenHash;
 }
 
+/** What the SQL function `token_state` says of a token that names no device. */
+export const TOKEN_REFUSALS = { deleted: deviceDeleted, replaced: tokenReplaced, unknown: unknownToken };
+export type DeadToken = keyof typeof TOKEN_REFUSALS;
+
 /**
  * Why a token names no device, or nothing if it does name one. It has to be a statement of its own:
  * one that waited on a delete's lock sees neither the device nor its revoked hash.
  */
 export async function tokenRefusal({ db }: Services, tokenHash: string): Promise<ApiError | undefined> {
-  const rows = await queryRows<{ live: boolean; revoked: boolean }>(
-    db,
-    sql`select exists (select from devices where token_hash = ${tokenHash}) as live,
-          exists (select from revoked_tokens where token_hash = ${tokenHash}) as revoked`,
+  const { state } = onlyRow(
+    await queryRows<{ state: DeadToken | "live" }>(db, sql`select token_state(${tokenHash}) as state`),
   );
-  const { live, revoked } = onlyRow(rows);
-  if (live) return undefined;
-  return revoked ? deviceDeleted() : unknownToken();
+  return state === "live" ? undefined : TOKEN_REFUSALS[state]();
 }

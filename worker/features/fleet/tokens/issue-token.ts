@@ -11,7 +11,7 @@ import { newDeviceToken } from "../../../platform/secrets.ts";
 export const issueToken = route({
   method: "POST",
   path: "/admin/devices/:id/token",
-  summary: "Give an Android device a new token, and revoke the one that it had",
+  summary: "Give an Android device a new token, which revokes its old one and cancels its waiting commands",
   // Not device_enroll: a key that provisioning scripts hold must not be able to take a device over.
   access: "device_manage",
   params: idParams,
@@ -20,6 +20,7 @@ export const issueToken = route({
     const id = uuidOrNotFound(params.id, "device");
     const { token, hash } = newDeviceToken();
     const details = sql`jsonb_build_object('device_id', id, 'alias', alias, 'replaced', token_hash is not null)`;
+    // The trigger retire_token revokes and cancels.
     const [device] = await queryRows<{ kind: string; replaced: boolean }>(
       services.db,
       sql`
@@ -28,7 +29,6 @@ export const issueToken = route({
         ),
         android as (select * from device where kind = 'android'),
         issued as (update devices set token_hash = ${hash} where id = (select id from android)),
-        revoked as (insert into revoked_tokens (token_hash) select token_hash from android where token_hash is not null),
         audited as (${auditEntry(services, actor, "device.token.issued", details, sql`from android`)})
         select kind, token_hash is not null as replaced from device`,
     );

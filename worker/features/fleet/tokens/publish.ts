@@ -13,7 +13,8 @@ const KIND = "revocations";
 
 /**
  * Writes every shard anew from Postgres, never from what KV holds, so publishers cannot lose each
- * other's entries and a restored database brings its devices back.
+ * other's entries and a restored database brings its devices back. The edge answers "deleted", so
+ * replaced tokens are left to Postgres.
  */
 export async function publishRevocations(services: Services): Promise<"published" | "deferred"> {
   const [turn] = await queryRows<{ shards: Record<string, string> | null }>(
@@ -24,7 +25,9 @@ export async function publishRevocations(services: Services): Promise<"published
       returning (
         select json_object_agg(shard, entries) from (
           select left(token_hash, 1) as shard, string_agg(substr(token_hash, 2, ${ENTRY_CHARS}), ',') as entries
-          from (select token_hash from revoked_tokens order by revoked_at desc limit ${PUBLISHED_TOKENS}) recent
+          from (
+            select token_hash from revoked_tokens where not replaced order by revoked_at desc limit ${PUBLISHED_TOKENS}
+          ) recent
           group by 1
         ) grouped
       ) as shards`,

@@ -15,6 +15,7 @@ interface Report {
 /**
  * Stores what a device reports, in one statement that holds a key-share lock on it. A delete needs
  * the opposite lock, so the report either commits first and is purged, or finds no device.
+ * It locks the device, then its status, then the rest, as deletes and heartbeats do.
  */
 export async function asDevice<Row = unknown>(
   services: Services,
@@ -25,10 +26,10 @@ export async function asDevice<Row = unknown>(
   const [row] = await queryRows<Row & { id: string }>(
     services.db,
     sql`
-      with device as materialized (select id from devices where token_hash = ${tokenHash} for key share),
-      seen as (
+      with device as (
         update device_last_status set last_seen_at = greatest(last_seen_at, now()) ${also(status)}
-        where device_id = (select id from device)
+        where device_id = (select id from devices where token_hash = ${tokenHash} for key share)
+        returning device_id as id
       ) ${also(steps)}
       select id ${also(select)} from device`,
   );

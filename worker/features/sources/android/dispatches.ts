@@ -1,7 +1,9 @@
 import { and, eq, getTableColumns, sql } from "drizzle-orm";
+import { z } from "zod";
 import { idParams } from "../../../contract/fields.ts";
 import { dispatch, dispatchList, dispatchRequest, pagedQuery } from "../../../contract/fleet/devices.ts";
 import { MAX_PENDING_DISPATCHES } from "../../../contract/limits.ts";
+import { wasCancelled } from "../../../contract/sources/android/values.ts";
 import { jsonb } from "../../../db/client.ts";
 import { keyset } from "../../../db/keyset.ts";
 import { dispatches } from "../../../db/schema/devices.ts";
@@ -49,9 +51,39 @@ export const createDispatch = route({
     throw new ApiError(
       "Conflict",
       rows[0].kind === "android"
-        ? `The device has ${MAX_PENDING_DISPATCHES} commands waiting, which is the limit. Wait for its next heartbeat.`
+        ? `The device has ${MAX_PENDING_DISPATCHES} commands waiting, which is the limit. Cancel some, or wait for its next heartbeat.`
         : "Only Android devices take commands.",
     );
+  },
+});
+
+export const cancelDispatch = route({
+  method: "POST",
+  path: "/admin/devices/:id/dispatches/:request_id/cancel",
+  summary: "Close a waiting command with the outcome `cancelled`; a repeat changes nothing",
+  access: "device_manage",
+  params: idParams.extend({ request_id: z.string() }),
+  response: dispatch,
+  async handle({ services, actor, params }) {
+    const { db } = services;
+    const { id: deviceId } = await findDevice(services, actor, params.id);
+    const id = uuidOrNotFound(params.request_id, "command");
+    const named = and(eq(dispatches.request_id, id), eq(dispatches.device_id, deviceId));
+    const details = sql`${jsonb({ device_id: deviceId, dispatch_id: id })} || jsonb_build_object('alias', alias, 'action', action)`;
+    const [, [found]] = await db.batch([
+      db.execute(sql`
+        with device as materialized (select alias from devices where id = ${deviceId} for key share),
+        cancelled as (
+          update fcm_dispatches set status = 'closed', outcome = 'cancelled', closed_at = now()
+          where ${named} and status = 'pending' and exists (select from device)
+          returning action
+        )
+        ${auditEntry(services, actor, "device.dispatch.cancelled", details, sql`from cancelled, device`)}`),
+      db.select(shown).from(dispatches).where(named),
+    ]);
+    if (!found) throw notFound("command");
+    if (wasCancelled(found)) return found;
+    throw new ApiError("Conflict", "This command is no longer waiting, so it cannot be cancelled.");
   },
 });
 

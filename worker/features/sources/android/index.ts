@@ -1,7 +1,7 @@
 import { createPartitionsAhead, dropExpiredPartitions } from "../../../db/partitions.ts";
 import type { Source } from "../source.ts";
 import { acknowledge, reportResult } from "./dispatch-replies.ts";
-import { createDispatch, listDispatches } from "./dispatches.ts";
+import { cancelDispatch, createDispatch, listDispatches } from "./dispatches.ts";
 import { listDownloads, reportDownload } from "./downloads.ts";
 import { saveFcmToken } from "./fcm-token.ts";
 import { heartbeat } from "./heartbeat.ts";
@@ -21,6 +21,7 @@ export const android: Source = {
     reportDownload,
     heartbeatHistory,
     createDispatch,
+    cancelDispatch,
     listDispatches,
     listDownloads,
   ],

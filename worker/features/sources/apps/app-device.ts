@@ -37,7 +37,8 @@ export const showAppDevice = route({
 export const changeAppDevice = route({
   method: "PATCH",
   path: "/admin/devices/:id/app",
-  summary: "Switch an app device's debug mode, which it learns when it next registers",
+  summary:
+    "Switch an app device's debug mode, which it learns when its app next starts or comes to the foreground",
   access: "device_manage",
   params: idParams,
   body: appDeviceChange,

@@ -3,6 +3,7 @@ import { changeAppDevice, showAppDevice } from "./app-device.ts";
 import { telemetryHistory } from "./history.ts";
 import { registerApp } from "./ingest/register.ts";
 import { reportCrash, reportLogs, reportTrace } from "./ingest/reports.ts";
+import { initSdk } from "./ingest/sdk-init.ts";
 import { endSession, startSession, updateSession } from "./ingest/sessions.ts";
 import { telemetryTombstones } from "./tombstones.ts";
 import { viewCrashes, viewLogs, viewSessions, viewTraces } from "./view/viewers.ts";
@@ -13,6 +14,7 @@ export const apps: Source = {
   tombstones: telemetryTombstones,
   routes: [
     registerApp,
+    initSdk,
     reportTrace,
     reportLogs,
     startSession,

@@ -1,5 +1,6 @@
 import type { Source } from "../source.ts";
 import { listFrames, showSignal } from "./frames.ts";
+import { showHealth } from "./health.ts";
 import { lorawanHistory } from "./history.ts";
 import { ingest } from "./ingest/route.ts";
 import { listApplications, listLorawanDevices, showLorawanDevice } from "./list.ts";
@@ -13,6 +14,7 @@ export const lorawan: Source = {
   tombstones: lorawanTombstones,
   routes: [
     ingest,
+    showHealth,
     listLorawanDevices,
     registerDevEui,
     showLorawanDevice,

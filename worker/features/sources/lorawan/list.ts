@@ -72,7 +72,8 @@ export const listApplications = route({
       sql`
         select application_id as id, (
           select fields ->> 'application_name' from lorawan_frames
-          where device_id = latest.id order by received_at desc, id desc limit 1
+          where device_id = latest.id and fields ->> 'application_id' = application_id
+          order by received_at desc, id desc limit 1
         ) as name
         from (
           select distinct on (application_id) application_id, id

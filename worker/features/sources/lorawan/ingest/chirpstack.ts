@@ -65,6 +65,7 @@ export function fromChirpstack(eventType: string, event: ChirpstackEvent): Devic
     // One radio packet can give an uplink, a status and an ack, all with one deduplicationId.
     identity: [eventType, fields.f_cnt, deduplicationId ?? [time, fields.queue_item_id, fields.raw_payload]],
     time,
+    mayRefuse: true,
     fields: {
       application_id: info.applicationId ?? null,
       application_name: info.applicationName,

@@ -10,6 +10,8 @@ export interface DeviceEvent {
   identity: unknown;
   time: string | undefined;
   fields: FrameFields;
+  /** False if its sender disables a webhook that answers with errors. */
+  mayRefuse: boolean;
   /** What it tells of the device itself. */
   status?: { batteryPct?: number; model?: string; manufacturer?: string };
 }

@@ -33,27 +33,24 @@ function withdraw({ projectId, devEui, newId }: Arrival): SQL {
   return sql`delete from devices where id = ${newId} and ${hasTombstone(projectId, devEui)}`;
 }
 
-/** A device follows its newest event to another application, and to another name unless an admin named it. */
-function follow({ projectId, devEui, event: { fields }, row }: Arrival): SQL {
-  const name = sql`${fields.device_name ?? null}::text`;
-  const application = sql`coalesce(${fields.application_id ?? null}, application_id)`;
-  const newest = (column: SQL): SQL =>
-    sql`(select ${column} from lorawan_frames where device_id = devices.id order by received_at desc, id desc limit 1)`;
-  const renamed = sql`alias <> ${name} and alias in (dev_eui, ${newest(sql`fields ->> 'device_name'`)})`;
-  return sql`
-    update devices set alias = case when ${renamed} then ${name} else alias end, application_id = ${application}
-    where ${hasDevEui(projectId, devEui)} and (application_id is distinct from ${application} or ${renamed})
-      and coalesce(${newest(sql`received_at`)} <= ${row.receivedAt}, true)`;
+/**
+ * A delete needs the opposite lock, so the frame either commits first and is purged, or finds no device.
+ * One device's events take turns by it too, so that `record` sees what the one before has written.
+ */
+function lock({ projectId, devEui }: Arrival): SQL {
+  return sql`select from devices where ${hasDevEui(projectId, devEui)} for no key update`;
 }
 
-/** A delete needs the opposite lock, so the frame either commits first and is purged, or finds no device. */
+/** Only the latest event moves a device to another application, or to another name unless it is held or an admin named it. */
 function record({ projectId, devEui, newId, event, row }: Arrival): SQL {
+  const { device_name: name = null, application_id: application = null } = event.fields;
   const { batteryPct = null, model = null, manufacturer = null } = event.status ?? {};
   // A network server sends downlinks to a dead device too.
   const heard = event.frameType !== "Downlink" || event.fields.delivery === "acknowledged";
+  const dated = sql`coalesce(${row.dated}::timestamptz, now())`;
   return sql`
     with device as materialized (
-      select id from devices where ${hasDevEui(projectId, devEui)} for key share
+      select * from devices where ${hasDevEui(projectId, devEui)} for no key update
     ),
     stored as (
       insert into lorawan_frames (device_id, event_key, frame_type, received_at, rssi, snr, fields)
@@ -63,13 +60,30 @@ function record({ projectId, devEui, newId, event, row }: Arrival): SQL {
       on conflict do nothing
       returning device_id
     ),
+    latest as (
+      select id, case
+        when id = ${newId} or (hold_reason is null and alias = coalesce(given_name, dev_eui)) then ${name}::text
+      end as name
+      from device join stored on device_id = id left join device_last_status known using (device_id)
+      where is_latest(${dated}, known)
+    ),
+    followed as (
+      update devices set alias = coalesce(name, alias), application_id = coalesce(${application}, application_id)
+      from latest
+      where devices.id = latest.id and (name <> alias or application_id is distinct from coalesce(${application}, application_id))
+    ),
     seen as (
-      insert into device_last_status as known (device_id, project_id, last_seen_at, battery_pct, model, manufacturer)
-      select id, ${projectId}, case when ${heard} then now() end,
-        (select round(${batteryPct}::numeric) from stored), ${model}, ${manufacturer}
-      from device
+      insert into device_last_status as known
+        (device_id, project_id, last_seen_at, clock_lag, reported_at, given_name, battery_pct, model, manufacturer)
+      select device_id, ${projectId}, case when ${heard} then now() end, now() - ${dated}, state.*
+      from stored left join (
+        select believed(${dated}), name, round(${batteryPct}::numeric), ${model}::text, ${manufacturer}::text from latest
+      ) state on true
       on conflict (device_id) do update set
         last_seen_at = greatest(known.last_seen_at, excluded.last_seen_at),
+        clock_lag = excluded.clock_lag,
+        reported_at = case when exists (select from latest) then excluded.reported_at else known.reported_at end,
+        given_name = coalesce(excluded.given_name, known.given_name),
         battery_pct = coalesce(excluded.battery_pct, known.battery_pct),
         model = coalesce(excluded.model, known.model),
         manufacturer = coalesce(excluded.manufacturer, known.manufacturer)
@@ -88,7 +102,7 @@ export async function storeEvent(
   const [device] = await transact<{ discovered: boolean }>(db, [
     register(arrival),
     withdraw(arrival),
-    follow(arrival),
+    lock(arrival),
     record(arrival),
   ]);
   if (device?.discovered)

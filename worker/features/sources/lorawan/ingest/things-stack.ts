@@ -1,3 +1,4 @@
+import { normalizeDevEui } from "../../../../contract/fleet/dev-eui.ts";
 import type { FrameFields } from "../../../../contract/sources/lorawan/devices.ts";
 import type { ThingsStackEvent } from "../../../../contract/sources/lorawan/ingest.ts";
 import { type DeviceEvent, payloadOf, receptionsOf } from "./event.ts";
@@ -66,7 +67,7 @@ function contentOf(event: ThingsStackEvent): Content | undefined {
 export function fromThingsStack(event: ThingsStackEvent): DeviceEvent | undefined {
   const content = contentOf(event);
   if (!content) return undefined;
-  const { end_device_ids: ids, correlation_ids } = event;
+  const { end_device_ids: ids = {}, correlation_ids } = event;
   const { fields } = content;
   const time = event.received_at ?? event.uplink_message?.received_at;
   return {
@@ -74,6 +75,7 @@ export function fromThingsStack(event: ThingsStackEvent): DeviceEvent | undefine
     // A message has no id, but its time has nine decimals.
     identity: [content.eventType, fields.delivery, fields.f_cnt, fields.raw_payload, time ?? correlation_ids],
     time,
+    mayRefuse: false,
     fields: {
       application_id: ids.application_ids?.application_id ?? null,
       device_name: ids.device_id ?? null,
@@ -81,4 +83,10 @@ export function fromThingsStack(event: ThingsStackEvent): DeviceEvent | undefine
       ...fields,
     },
   };
+}
+
+/** A device that is activated by personalisation may have none, or zeros, and a webhook's filter may leave it out. */
+export function devEuiOf({ end_device_ids: ids }: ThingsStackEvent): string | undefined {
+  const devEui = typeof ids?.dev_eui === "string" ? normalizeDevEui(ids.dev_eui) : undefined;
+  return devEui === "0".repeat(16) ? undefined : devEui;
 }

@@ -1,6 +1,5 @@
 import { instant } from "../../../../contract/fields.ts";
 import { normalizeDevEui } from "../../../../contract/fleet/dev-eui.ts";
-import { frame } from "../../../../contract/sources/lorawan/devices.ts";
 import {
   FRAME_TYPES,
   type FrameType,
@@ -23,10 +22,9 @@ export interface FrameQuery {
 const FIELD = "a frame's field, such as f_cnt or decoded_payload.object.temperature";
 const TIME = "a time in quotes, such as '2026-01-31T09:00:00Z' or '2026-01-31'";
 
-/** A misspelt field is an error, since it would otherwise look like frames without data. */
+/** Any name will do, as in LoRaDB: a field that no frame has is left out of each. */
 function readField(path: string): string | undefined {
-  const [root = "", ...rest] = path.split(".");
-  return Object.hasOwn(frame.shape, root) && !rest.includes("") ? path : undefined;
+  return path.toUpperCase() === "FROM" || path.split(".").includes("") ? undefined : path;
 }
 
 const readTime = (text: string): string | undefined => instant.safeParse(text).data;
