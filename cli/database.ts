@@ -1,5 +1,5 @@
 import pg from "pg";
-import { databaseUrlFault } from "../worker/platform/database-url.ts";
+import { databaseUrlFault, isNeon } from "../worker/platform/database-url.ts";
 import { CliError, errorMessage } from "./errors.ts";
 
 export type Queryable = Pick<pg.ClientBase, "query">;
@@ -38,23 +38,11 @@ export function directUrl(databaseUrl: string): string {
   return url.href;
 }
 
-/** Neon's proxy opens a connection whenever none is idle, so a burst from the Worker needs the pooler. */
-export function pooledUrl(databaseUrl: string): string {
-  if (!isNeon(databaseUrl)) return databaseUrl;
-  const url = new URL(databaseUrl);
-  url.hostname = url.hostname.replace(/(-pooler)?\./, "-pooler.");
-  return url.href;
-}
-
 /** Neon's hosts end in region and cloud, and Cloudflare names a place by the same two. */
 export function regionOf(databaseUrl: string): string | undefined {
   const [, region, cloud] =
-    /\.([a-z0-9-]+)\.(aws|azure)\.neon\.tech$/.exec(new URL(databaseUrl).hostname) ?? [];
+    /\.([a-z0-9-]+)\.(aws|azure)\.neon\.tech$/.exec(URL.parse(databaseUrl)?.hostname ?? "") ?? [];
   return cloud && `${cloud}:${region}`;
-}
-
-export function isNeon(databaseUrl: string): boolean {
-  return URL.parse(databaseUrl)?.hostname.endsWith(".neon.tech") ?? false;
 }
 
 export async function inTransaction<T>(client: pg.ClientBase, work: () => Promise<T>): Promise<T> {

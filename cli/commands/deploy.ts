@@ -1,11 +1,16 @@
 import { spawnSync } from "node:child_process";
+import { domainToASCII } from "node:url";
 import { Command, InvalidArgumentError } from "commander";
+import { z } from "zod";
 import { createUserRequest } from "../../worker/contract/access/users.ts";
+import { pooledUrl } from "../../worker/platform/database-url.ts";
 import { randomSecret } from "../../worker/platform/secrets.ts";
 import { settingsSchema } from "../../worker/platform/settings.ts";
 import { directUrl, requireDatabaseUrl } from "../database.ts";
+import { firstChoices, type Wishes } from "../deploy/choices.ts";
 import { checkBundle } from "../deploy/cloudflare.ts";
 import { deploy, SECRET_NAMES } from "../deploy/deploy.ts";
+import { describePlacement, PLACEMENT_CHOICE } from "../deploy/placement.ts";
 import { openWorkspace, resourceName, type Workspace } from "../deploy/workspace.ts";
 import { QUIET_WRANGLER, wranglerPath } from "../deploy/wrangler.ts";
 import { CliError } from "../errors.ts";
@@ -18,7 +23,7 @@ const WORKER_NAME = /^[a-z0-9]([a-z0-9-]{0,48}[a-z0-9])?$/;
 
 type Settings = Record<string, string>;
 
-interface Flags extends OutputFlags {
+interface Flags extends OutputFlags, Wishes {
   databaseUrl?: string;
   name: string;
   admin: string;
@@ -31,6 +36,24 @@ function workerName(value: string): string {
   throw new InvalidArgumentError("Use up to 50 lower-case letters, digits and inner dashes.");
 }
 
+function addDomain(value: string, earlier: string[] = []): string[] {
+  const hostname = /[/:?#@]/.test(value) ? "" : domainToASCII(value);
+  if (
+    z.hostname().safeParse(hostname).success &&
+    /\.[a-z][\w-]*$/.test(hostname) &&
+    !hostname.endsWith(".workers.dev")
+  )
+    return [...earlier, hostname];
+  throw new InvalidArgumentError(
+    "Give a host name of your own, such as fleet.example.com, with no https:// or path.",
+  );
+}
+
+function placementChoice(value: string): string {
+  if (PLACEMENT_CHOICE.test(value)) return value;
+  throw new InvalidArgumentError("Give database, smart, off or a region such as aws:us-east-1.");
+}
+
 function addSetting(pair: string, earlier: Settings = {}): Settings {
   const [, name = "", value = ""] = /^(\w+)=(.*\S.*)$/.exec(pair) ?? [];
   if (Object.hasOwn(settingsSchema.shape, name) && !SECRET_NAMES.includes(name))
@@ -41,11 +64,20 @@ function addSetting(pair: string, earlier: Settings = {}): Settings {
 async function showPlan(workspace: Workspace, flags: Flags): Promise<void> {
   const { name, vars = {}, kv_namespaces, r2_buckets, queues, triggers } = workspace.config;
   const database = flags.databaseUrl ? new URL(directUrl(flags.databaseUrl)) : undefined;
+  const { workers_dev, placement } = Object.assign(
+    workspace.config,
+    firstChoices(flags, flags.databaseUrl ?? ""),
+  );
+  workspace.saveConfig();
   const plan = {
     dry_run: true,
     worker: name,
     bundle: (await checkBundle(workspace)).bundle_size,
     database: database ? database.host + database.pathname : null,
+    worker_database_host: flags.databaseUrl ? new URL(pooledUrl(flags.databaseUrl)).host : null,
+    domains: flags.domain ?? [],
+    workers_dev,
+    placement: describePlacement(placement),
     kv_namespaces: kv_namespaces.map(({ binding }) => resourceName(name, binding)),
     r2_buckets: r2_buckets.map(({ bucket_name }) => bucket_name),
     queues: queues.producers.map(({ queue }) => queue),
@@ -53,6 +85,8 @@ async function showPlan(workspace: Workspace, flags: Flags): Promise<void> {
     secrets: SECRET_NAMES,
     settings: vars,
   };
+  const unlessGiven = (flag: unknown): string =>
+    flag === undefined ? " for a new Worker, or else as it is" : "";
   const settings = Object.entries(vars).map((pair) => pair.join("="));
   printResult(flags, plan, [
     "The bundle builds. Nothing was contacted. A deploy would:",
@@ -68,6 +102,9 @@ async function showPlan(workspace: Workspace, flags: Flags): Promise<void> {
           "Upload",
           `the Worker ${name} (${Math.ceil(plan.bundle.gzip_bytes / 1024)} KiB gzipped), its console and its cron`,
         ],
+        ...plan.domains.map((domain) => ["Add the domain", domain]),
+        ["Have workers.dev", `${workers_dev ? "on" : "off"}${unlessGiven(flags.workersDev)}`],
+        ["Have placement", `${plan.placement}${unlessGiven(flags.placement)}`],
         ["Create the admin", `${flags.admin}, if the database has no user`],
       ],
       "  ",
@@ -85,10 +122,13 @@ async function run(flags: Flags): Promise<void> {
   const workspace = await openWorkspace(flags.name, set);
   if (flags.dryRun || !databaseUrl) return showPlan(workspace, flags);
 
-  const result = await deploy(workspace, databaseUrl, flags.admin);
+  const result = await deploy(workspace, databaseUrl, flags);
   const { url, migrations, secrets, admin } = result;
   const rows = [
-    ["Address", url ?? "none; give the Worker a route in Cloudflare's dashboard"],
+    ["Address", url ?? "none but its routes; give --domain or --workers-dev for one"],
+    ...result.domains.slice(1).map((domain) => ["", `https://${domain}`]),
+    ["workers.dev", result.workers_dev ? "on" : "off"],
+    ["Placement", result.placement],
     ["Database", `${counted(migrations.length, "migration")} applied`],
     ["Secrets", `${secrets.created.length} created, ${secrets.kept.length} kept`],
     ...(admin
@@ -101,7 +141,7 @@ async function run(flags: Flags): Promise<void> {
   printResult(flags, result, [
     `Deployed ${flags.name}.`,
     ...table(rows, "  "),
-    `Check it with: fleetsweep doctor --url ${url ?? "URL"}`,
+    `Check it with: fleetsweep doctor --url ${url ?? "URL"} --smoke`,
   ]);
 }
 
@@ -121,6 +161,14 @@ export const deployCommand: Command = command(
     "--set <NAME=VALUE>",
     "give a setting a value, which later deploys keep; may be repeated",
     addSetting,
+  )
+  .option("--domain <host>", "also serve at this name, in a zone of the account; may be repeated", addDomain)
+  .option("--workers-dev", "serve at the workers.dev address, as a new Worker does")
+  .option("--no-workers-dev", "turn the workers.dev address and preview URLs off")
+  .option(
+    "--placement <where>",
+    "database (near it, as for a new Worker), smart, off or a region such as aws:us-east-1",
+    placementChoice,
   )
   .option("--dry-run", "build the bundle and print the plan, without any network")
   .action(run);

@@ -13,8 +13,8 @@ interface Deployment {
   bundle_size: { raw_bytes: number; gzip_bytes: number };
 }
 
-/** The names of the Worker's secrets. Only a plain "there is no such Worker" counts as none. */
-export async function existingSecrets({ dir, config }: Workspace): Promise<string[]> {
+/** The names of the Worker's secrets, or nothing if Cloudflare plainly says that there is no such Worker. */
+export async function existingSecrets({ dir, config }: Workspace): Promise<string[] | undefined> {
   try {
     const secrets = await listWithWrangler<{ name: string }>(dir, [
       "secret",
@@ -25,7 +25,7 @@ export async function existingSecrets({ dir, config }: Workspace): Promise<strin
     ]);
     return secrets.map(({ name }) => name);
   } catch (error) {
-    if (errorMessage(error).includes(`Worker "${config.name}" not found.`)) return [];
+    if (errorMessage(error).includes(`Worker "${config.name}" not found.`)) return undefined;
     throw new CliError(
       "Cannot tell which secrets the Worker has, so nothing was changed. " +
         `If you are not logged in, run \`fleetsweep wrangler login\`.\n${errorMessage(error)}`,

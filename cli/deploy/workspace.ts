@@ -5,9 +5,10 @@ import { join } from "node:path";
 import { CliError } from "../errors.ts";
 import { CONFIG_FILE, IS_CHECKOUT, ROOT } from "../paths.ts";
 import { copyBuildOutput } from "../stack/build-output.ts";
+import type { Choices } from "./choices.ts";
 
 /** The parts of wrangler.toml that a deploy changes or reads. */
-export interface DeployConfig {
+export interface DeployConfig extends Partial<Choices> {
   name: string;
   vars?: Record<string, string>;
   assets: { directory: string };

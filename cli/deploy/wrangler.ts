@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { stripVTControlCharacters } from "node:util";
 import { CliError } from "../errors.ts";
+import { note } from "../output.ts";
 
 /** No calls home. Without the banner there is no check for updates either. */
 export const QUIET_WRANGLER = {
@@ -18,7 +19,19 @@ export function wranglerPath(): string {
   return join(dirname(findPackageJSON("wrangler", import.meta.url) as string), "bin", "wrangler.js");
 }
 
-/** Gives its standard output. With no terminal it asks nothing, and fails where it would have to. */
+const shownWarnings = new Set<string>();
+
+/** Some, such as the one about a proxy, come with each command. */
+function showWarnings(stderr: string): void {
+  for (const warning of stripVTControlCharacters(stderr)
+    .split(/(?=▲ \[WARNING\])/)
+    .map((each) => each.trim())) {
+    if (warning && !shownWarnings.has(warning)) note(...`wrangler: ${warning}`.split("\n"));
+    shownWarnings.add(warning);
+  }
+}
+
+/** Shows its warnings and gives its standard output. With no terminal it asks nothing, and fails where it would have to. */
 export async function runWrangler(dir: string, args: string[], env: NodeJS.ProcessEnv = {}): Promise<string> {
   const child = spawn(process.execPath, [wranglerPath(), ...args], {
     cwd: dir,
@@ -41,8 +54,10 @@ export async function runWrangler(dir: string, args: string[], env: NodeJS.Proce
     once(child, "exit"),
   ]);
   process.off("exit", stop);
-  if (code === 0) return stripVTControlCharacters(stdout);
-  throw new CliError(`wrangler ${args[0]} failed:\n${stripVTControlCharacters(stderr || stdout).trim()}`);
+  if (code !== 0)
+    throw new CliError(`wrangler ${args[0]} failed:\n${stripVTControlCharacters(stderr || stdout).trim()}`);
+  showWarnings(stderr);
+  return stripVTControlCharacters(stdout);
 }
 
 /** A notice, such as one about a proxy, may stand before the list. */

@@ -1,5 +1,7 @@
-import { expect, test } from "vitest";
-import { pooledUrl, regionOf, unwrapDatabaseUrl } from "../../cli/database.ts";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { regionOf, unwrapDatabaseUrl } from "../../cli/database.ts";
+import { connect } from "../../worker/db/client.ts";
+import { pooledUrl } from "../../worker/platform/database-url.ts";
 import { randomSecret } from "../../worker/platform/secrets.ts";
 import { GENERATED_SECRETS, parseSettings } from "../../worker/platform/settings.ts";
 import { until, useApp } from "../support/index.ts";
@@ -45,6 +47,15 @@ test("either of Neon's addresses gives the pooled one and the region", () => {
     "azure:eastus2",
     undefined,
   ]);
+});
+
+test("the Worker asks for the pooled address even if its secret holds the direct one", async () => {
+  const sent = vi.spyOn(globalThis, "fetch").mockResolvedValue(Response.json({ fields: [], rows: [] }));
+  onTestFinished(() => sent.mockRestore());
+  await connect(
+    parseSettings({ ...secrets, DATABASE_URL: "postgres://u:p@ep-x-1.us-east-2.aws.neon.tech/db" }),
+  ).execute("select");
+  expect(sent.mock.calls[0][1].headers["Neon-Connection-String"]).toContain("@ep-x-1-pooler.us-east-2.");
 });
 
 test("the command connects by a pasted psql line, and prints no password when it fails", async () => {

@@ -26,7 +26,7 @@ async function setUp() {
   const env = { ...cloudflare.env, HOME: home.path, TMPDIR: home.path, DATABASE_URL };
   const deploy = (flags, more = {}) =>
     runCli(`deploy --json ${flags}`.trim(), { cwd: home.path, env: { ...env, ...more } });
-  return { ...cloudflare, db, deploy, DATABASE_URL };
+  return { ...cloudflare, db, deploy, DATABASE_URL, home: home.path };
 }
 
 test("a deploy that broke off is finished by the next, and a third replaces nothing", async () => {
@@ -55,6 +55,9 @@ test("a deploy that broke off is finished by the next, and a third replaces noth
   expect(await verifyPassword(first.json.admin.password, rows[0].password_hash)).toBe(true);
 
   state.worker.bindings = state.worker.bindings.filter(({ name }) => name !== "JWT_SECRET");
+  expect(state.subdomain.enabled).toBe(true);
+  state.subdomain = { enabled: false, previews_enabled: false };
+  state.worker.placement = { mode: "smart", status: "SUCCESS" };
   const again = await deploy("--name staging");
   expect(again.json, again.stderr).toMatchObject({
     migrations: [],
@@ -64,6 +67,8 @@ test("a deploy that broke off is finished by the next, and a third replaces noth
   expect(bindings("secret_text")).toEqual({ ...secrets, JWT_SECRET: expect.any(String) });
   expect(bindings("plain_text")).toEqual({ HEARTBEAT_RETENTION_DAYS: "7" });
   expect(state).toMatchObject({
+    subdomain: { enabled: false, previews_enabled: false },
+    worker: { placement: { mode: "smart" } },
     namespaces: [{ title: "staging-revoked" }],
     buckets: [{ name: "staging-exports" }],
     queues: [
@@ -71,6 +76,48 @@ test("a deploy that broke off is finished by the next, and a third replaces noth
       { queue_name: "staging-jobs-dead", consumers: [{ script: "staging" }] },
     ],
   });
+});
+
+test("an upgrade keeps what flags and the dashboard chose, and shows wrangler's warnings", async () => {
+  const { state, deploy, env, home } = await setUp();
+  const first = await deploy("--domain Fleet.example.com --no-workers-dev --placement aws:eu-central-1");
+  expect(first.json, first.stderr).toMatchObject({ url: "https://fleet.example.com", workers_dev: false });
+  const placement = { mode: "targeted", region: "aws:eu-central-1" };
+  expect(state).toMatchObject({
+    subdomain: { enabled: false, previews_enabled: false },
+    worker: { placement },
+  });
+
+  const inDashboard = { limits: { cpu_ms: 120_000 }, logpush: true, observability: { enabled: false } };
+  Object.assign(state.worker, inDashboard);
+  state.subdomain.previews_enabled = true;
+  state.deployedFrom = "dash";
+  state.domains.push({ hostname: "old.example.com", service: "fleetsweep", enabled: false });
+  const again = await deploy("--domain new.example.com", { CLOUDFLARE_ACCOUNT_ID: undefined });
+  expect(again.json, again.stderr).toMatchObject({ domains: ["new.example.com", "fleet.example.com"] });
+  expect(state).toMatchObject({
+    subdomain: { enabled: false, previews_enabled: true },
+    worker: { placement, ...inDashboard },
+    domains: [{ hostname: "fleet.example.com" }, { enabled: false }, { hostname: "new.example.com" }],
+  });
+  expect(state.calls.filter((call) => call.includes("routes"))).toEqual([]);
+  expect(again.stderr).toMatch(/wrangler: .*differs from the remote configuration/);
+  const files = readdirSync(home, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+  const written = files.map(({ parentPath, name }) => readFileSync(join(parentPath, name), "utf8"));
+  expect(
+    [...written, again.stdout, again.stderr].filter((text) => text.includes(env.CLOUDFLARE_API_TOKEN)),
+  ).toEqual([]);
+});
+
+test("it uploads nothing if it cannot read the choices, or a domain is another Worker's", async () => {
+  const { state, deploy } = await setUp();
+  state.worker = { bindings: [], placement: { mode: "targeted", target: [999] } };
+  expect((await deploy("")).json.error).toMatch(/nothing was changed.*Give --placement/s);
+  state.domains = [{ hostname: "shop.example.com", service: "shop" }];
+  const taken = await deploy("--placement off --no-workers-dev --domain shop.example.com");
+  expect(taken.json.error).toContain("already in use");
+  expect((await deploy("--domain https://fleet.example.com/")).stderr).toContain("Give a host name");
+  expect(state).toMatchObject({ script: "", domains: [{ service: "shop" }] });
 });
 
 test("it changes nothing if it cannot list the secrets, or is given another database", async () => {
@@ -87,7 +134,16 @@ test("it changes nothing if it cannot list the secrets, or is given another data
 
 test("a dry run builds the bundle and contacts nothing", async () => {
   const { state, db, deploy, DATABASE_URL } = await setUp();
-  const { json, stdout } = await deploy("--dry-run");
+  const neon = Object.assign(new URL(DATABASE_URL), {
+    hostname: "ep-x-1.eu-central-1.aws.neon.tech",
+    port: "",
+  });
+  const { json, stdout } = await deploy("--dry-run", { DATABASE_URL: `psql '${neon}'` });
+  expect(json).toMatchObject({
+    worker_database_host: "ep-x-1-pooler.eu-central-1.aws.neon.tech",
+    placement: "aws:eu-central-1",
+    workers_dev: true,
+  });
   expect(json.bundle.raw_bytes).toBe(readFileSync(join(BUNDLE_DIR, "index.js")).length);
   expect(stdout).not.toContain(new URL(DATABASE_URL).password);
   expect(state.calls).toEqual([]);

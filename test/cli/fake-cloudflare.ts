@@ -4,6 +4,12 @@ import { buffer } from "node:stream/consumers";
 
 const ACCOUNT = "0123456789abcdef0123456789abcdef";
 
+const TOKEN = "stand-in-token";
+const REGIONS = [
+  { id: 7, key: "us-east-1" },
+  { id: 40, key: "eu-central-1" },
+];
+
 class Refusal extends Error {
   code: number;
   status: number;
@@ -23,6 +29,10 @@ export async function startFakeCloudflare() {
     queues: [],
     crons: [],
     assets: [],
+    subdomain: { enabled: false, previews_enabled: false },
+    /** Custom domains, of this Worker and of others. */
+    domains: [],
+    deployedFrom: "wrangler",
     /** The last upload's metadata, with the bindings that it left in place. */
     worker: undefined,
     script: "",
@@ -37,6 +47,8 @@ export async function startFakeCloudflare() {
     if (!item) throw new Refusal(code, "Not found", 404);
     return item;
   };
+  const firstPage = (request, list) =>
+    Number(new URL(request.url).searchParams.get("page")) > 1 ? [] : list;
   const worker = () => found(state.worker, 10007);
   const add = (list, key, item, code) => {
     if (list.some((other) => other[key] === item[key])) throw new Refusal(code, "Already exists");
@@ -61,25 +73,61 @@ export async function startFakeCloudflare() {
         metadata.keep_bindings?.includes(type) && !sent.some((other) => other.name === name),
     );
     state.worker = { migrations: state.worker?.migrations, ...metadata, bindings: [...sent, ...kept] };
+    state.deployedFrom = "wrangler";
     state.script = await form.get(metadata.main_module).text();
     const id = crypto.randomUUID();
     return { id, deployment_id: id, resources: { script: { etag: "etag" } } };
+  }
+
+  function storedPlacement() {
+    const { placement = {} } = worker();
+    const region = REGIONS.find(({ key }) => `aws:${key}` === placement.region);
+    return region ? { mode: "targeted", target: [region.id] } : placement;
+  }
+
+  async function replaceDomains(request, service) {
+    const { origins, override_existing_origin } = await request.json();
+    const others = state.domains.filter((domain) => domain.service !== service);
+    const isTaken = origins.some(({ hostname }) => others.some((other) => other.hostname === hostname));
+    if (isTaken && !override_existing_origin) throw new Refusal(100116, "Hostname already in use");
+    state.domains = [...others, ...origins.map((origin) => ({ ...origin, service }))];
+    return state.domains;
   }
 
   const script = () => ({
     id: state.name,
     tag: "tag",
     migration_tag: worker().migrations.new_tag,
-    last_deployed_from: "wrangler",
+    last_deployed_from: state.deployedFrom,
+    limits: worker().limits,
+    placement: storedPlacement(),
   });
   const routes = {
-    "GET /workers/services/*": () => ({ default_environment: { script: script() } }),
+    "GET /workers/services/*": () => ({
+      default_environment: { environment: "production", script: script() },
+    }),
+    "GET /workers/services/*/environments/*": () => ({ script: script() }),
+    "GET /workers/services/*/environments/*/bindings": () => worker().bindings,
+    "GET /workers/services/*/environments/*/subdomain": () => state.subdomain,
+    "GET /workers/placement/regions": () => ({ providers: [{ id: "aws", regions: REGIONS }] }),
+    "GET /workers/domains/records": (request) =>
+      state.domains.filter(({ service }) => service === new URL(request.url).searchParams.get("service")),
+    "PUT /workers/scripts/*/domains/records": replaceDomains,
+    "GET /user/tokens/verify": () => ({ status: "active" }),
+    "GET /user": () => ({}),
+    "GET /accounts": (request) => firstPage(request, [{ id: ACCOUNT, name: "Test" }]),
+    "GET /memberships": (request) => firstPage(request, [{ account: { id: ACCOUNT, name: "Test" } }]),
     "GET /workers/scripts": () => (state.worker ? [script()] : []),
     "GET /workers/scripts/*/secrets": () =>
       worker()
         .bindings.filter(({ type }) => type === "secret_text")
         .map(({ name, type }) => ({ name, type })),
-    "GET /workers/scripts/*/settings": () => ({ bindings: worker().bindings }),
+    "GET /workers/scripts/*/settings": () => ({
+      limits: null,
+      tail_consumers: null,
+      ...worker(),
+      placement: storedPlacement(),
+    }),
     "GET /workers/scripts/*/deployments": () => worker() && { deployments: [] },
     "POST /workers/scripts/*/deployments": () => ({ id: "deployment" }),
     "PATCH /workers/scripts/*/script-settings": () => ({}),
@@ -93,15 +141,19 @@ export async function startFakeCloudflare() {
     },
     "POST /workers/scripts/*/versions": upload,
     "GET /workers/subdomain": () => ({ subdomain: "test" }),
-    "GET /workers/workers/*": () => worker() && { subdomain: { enabled: true, previews_enabled: false } },
+    "GET /workers/workers/*": () => worker() && { subdomain: state.subdomain },
+    "GET /workers/scripts/*/subdomain": () => worker() && state.subdomain,
     "GET /workers/scripts/*/schedules": () => ({ schedules: state.crons }),
-    "POST /workers/scripts/*/subdomain": (request) => request.json(),
+    "POST /workers/scripts/*/subdomain": async (request) => {
+      const { enabled, previews_enabled = enabled } = await request.json();
+      state.subdomain = { enabled, previews_enabled };
+      return state.subdomain;
+    },
     "PUT /workers/scripts/*/schedules": async (request) => {
       state.crons = await request.json();
       return { schedules: state.crons };
     },
-    "GET /storage/kv/namespaces": (request) =>
-      Number(new URL(request.url).searchParams.get("page")) > 1 ? [] : state.namespaces,
+    "GET /storage/kv/namespaces": (request) => firstPage(request, state.namespaces),
     "POST /storage/kv/namespaces": async (request) =>
       add(state.namespaces, "title", { ...(await request.json()), id: crypto.randomUUID() }, 10014),
     "GET /r2/buckets": () => ({ buckets: state.buckets }),
@@ -140,6 +192,8 @@ export async function startFakeCloudflare() {
     const call = `${incoming.method} ${url.pathname.replace(`/accounts/${ACCOUNT}`, "")}`;
     const body = await buffer(incoming);
     state.calls.push(call);
+    if (incoming.headers.authorization !== `Bearer ${TOKEN}`)
+      throw new Refusal(10000, "Authentication error", 401);
     if (state.failing?.test(call)) throw new Refusal(10013, "Refused for the test");
     for (const [pattern, handle] of Object.entries(routes)) {
       const match = new RegExp(`^${pattern.replaceAll("*", "([^/]+)")}$`).exec(call);
@@ -181,7 +235,7 @@ export async function startFakeCloudflare() {
       ),
     env: {
       CLOUDFLARE_API_BASE_URL: url,
-      CLOUDFLARE_API_TOKEN: "test",
+      CLOUDFLARE_API_TOKEN: TOKEN,
       CLOUDFLARE_ACCOUNT_ID: ACCOUNT,
       // Whatever else wrangler might call ends here too.
       HTTPS_PROXY: url,

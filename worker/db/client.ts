@@ -1,6 +1,7 @@
 import { neon, neonConfig } from "@neondatabase/serverless";
 import { SQL, sql } from "drizzle-orm";
 import { drizzle } from "drizzle-orm/neon-http";
+import { pooledUrl } from "../platform/database-url.ts";
 import { hideFromErrors } from "../platform/log.ts";
 import type { Database } from "../platform/services.ts";
 import type { Settings } from "../platform/settings.ts";
@@ -11,7 +12,10 @@ export function connect(settings: Settings): Database {
   if (settings.NEON_FETCH_ENDPOINT) neonConfig.fetchEndpoint = settings.NEON_FETCH_ENDPOINT;
   neonConfig.fetchFunction = patientFetch(settings.QUERY_TIMEOUT_MS);
   hideFromErrors(new URL(settings.DATABASE_URL).password);
-  return drizzle(neon(settings.DATABASE_URL));
+  // A secret that was set by hand, or by an earlier release, may hold the direct address.
+  return drizzle(
+    neon(settings.NEON_FETCH_ENDPOINT ? settings.DATABASE_URL : pooledUrl(settings.DATABASE_URL)),
+  );
 }
 
 export async function queryRows<Row>(db: Database, statement: SQL): Promise<Row[]> {

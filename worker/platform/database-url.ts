@@ -10,6 +10,18 @@ export function databaseUrlFault(text: string): string | undefined {
   return "must look like postgres://user:password@host/database, with any / ? # or @ in the password percent-encoded";
 }
 
+export function isNeon(databaseUrl: string): boolean {
+  return URL.parse(databaseUrl)?.hostname.endsWith(".neon.tech") ?? false;
+}
+
+/** Neon's proxy opens a connection whenever none is idle, so a burst from the Worker needs the pooler. */
+export function pooledUrl(databaseUrl: string): string {
+  if (!isNeon(databaseUrl)) return databaseUrl;
+  const url = new URL(databaseUrl);
+  url.hostname = url.hostname.replace(/(-pooler)?\./, "-pooler.");
+  return url.href;
+}
+
 /** Hides what a connection string in `text` has before its host, even if the string is malformed. */
 export function withoutCredentials(text: string): string {
   return text.replace(/(postgres(?:ql)?:\/\/)(?!user:password@).*@/gi, "$1***@");
