@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { MAX_SELF_TEST_SECONDS } from "../../worker/contract/activity/self-test.ts";
 import { randomSecret } from "../../worker/platform/secrets.ts";
 import { settingsSchema } from "../../worker/platform/settings.ts";
 import { connect, type Queryable } from "../database.ts";
@@ -6,15 +7,16 @@ import { type Finding, findingOf } from "../doctor/finding.ts";
 import { checkJobs } from "../doctor/jobs.ts";
 import { checkOrphans } from "../doctor/orphans.ts";
 import { checkPartitions } from "../doctor/partitions.ts";
+import { smokeTest } from "../doctor/smoke.ts";
 import { errorMessage } from "../errors.ts";
 import { pendingMigrations } from "../migrate.ts";
 import { type OutputFlags, printResult, someOf, table } from "../output.ts";
 import { Api } from "../remote/api.ts";
-import { type DatabaseFlags, databaseUrlOf, type ServerFlags, urlOf } from "../remote/target.ts";
+import { type DatabaseFlags, databaseUrlOf, openApi, type ServerFlags, urlOf } from "../remote/target.ts";
 import { workerSettings } from "../stack/worker-settings.ts";
-import { command, urlOption, withDatabaseFlags } from "./flags.ts";
+import { command, databaseUrlOption, wholeNumber, withServerFlags } from "./flags.ts";
 
-type Flags = DatabaseFlags & ServerFlags & OutputFlags;
+type Flags = DatabaseFlags & ServerFlags & OutputFlags & { smoke?: boolean; timeout: number };
 
 const passed = (summary: string): Finding => findingOf(summary, {});
 const failed = (summary: string): Finding => ({ status: "failed", summary, details: [] });
@@ -25,6 +27,16 @@ async function checkWorker(flags: Flags): Promise<Finding> {
   const api = new Api(urlOf(flags));
   await api.json("/healthz");
   return passed(`${api.url} has valid settings and reaches its database.`);
+}
+
+async function checkSmoke(flags: Flags): Promise<Record<string, Finding>> {
+  // It would run on the local instance, and be taken for that database's Worker.
+  if (flags.databaseUrl && !flags.url) return { smoke: failed("Give --url for the smoke test.") };
+  try {
+    return await smokeTest(await openApi(flags), flags.timeout);
+  } catch (error) {
+    return { smoke: failed(errorMessage(error)) };
+  }
 }
 
 async function checkMigrations(db: Queryable): Promise<Finding> {
@@ -52,7 +64,12 @@ async function examine(flags: Flags): Promise<Record<string, Finding>> {
     retentionDays = retention.parse(workerSettings(process.env, randomSecret).HEARTBEAT_RETENTION_DAYS);
     return passed("Those in this environment are valid.");
   });
-  await check("worker", () => checkWorker(flags));
+  const isUp = await check("worker", () => checkWorker(flags));
+  if (flags.smoke) {
+    Object.assign(findings, isUp ? await checkSmoke(flags) : { smoke: skipped("Needs the Worker.") });
+    if (flags.url && !flags.databaseUrl)
+      return { ...findings, database: skipped("Set DATABASE_URL to check it too.") };
+  }
 
   await using open = new AsyncDisposableStack();
   let db: Queryable;
@@ -91,11 +108,21 @@ async function doctor(flags: Flags): Promise<void> {
   if (!ok) process.exitCode = 1;
 }
 
-export const doctorCommand: Command = withDatabaseFlags(
+export const doctorCommand: Command = withServerFlags(
   command(
     "doctor",
-    "check settings, database, migrations, partitions, jobs and orphan rows; changes nothing",
+    "check settings, database, migrations, partitions, jobs and orphan rows; changes nothing without --smoke",
   ),
 )
-  .addOption(urlOption())
+  .addOption(databaseUrlOption())
+  .option(
+    "--smoke",
+    "also try the queue, KV, R2 and Durable Objects, and enrol and delete a test device; needs a key",
+  )
+  .option(
+    "--timeout <seconds>",
+    "how long the smoke test waits for the queue, each time",
+    wholeNumber(1, MAX_SELF_TEST_SECONDS),
+    30,
+  )
   .action(doctor);

@@ -1,6 +1,5 @@
 import { setGlobalProxyFromEnv } from "node:http";
 import { CliError, errorMessage } from "../errors.ts";
-import type { Workspace } from "./workspace.ts";
 import { runWrangler } from "./wrangler.ts";
 
 const CALL_LIMIT_MS = 60_000;
@@ -11,7 +10,7 @@ export type Account = <Result>(path: string, put?: object) => Promise<Result>;
 type Login = { token: string } | { key: string; email: string };
 
 /** Its output may be a credential, so it is kept out of wrangler's log file and out of errors. */
-async function askWrangler<T>({ dir }: Workspace, args: string[]): Promise<T> {
+async function askWrangler<T>(dir: string, args: string[]): Promise<T> {
   const output = await runWrangler(dir, [...args, "--json"], { WRANGLER_WRITE_LOGS: "false" });
   try {
     return JSON.parse(/^\{[\s\S]*\}$/m.exec(output)?.[0] ?? "");
@@ -20,10 +19,10 @@ async function askWrangler<T>({ dir }: Workspace, args: string[]): Promise<T> {
   }
 }
 
-async function accountId(workspace: Workspace): Promise<string> {
+async function accountId(dir: string): Promise<string> {
   const chosen = process.env.CLOUDFLARE_ACCOUNT_ID || process.env.CF_ACCOUNT_ID;
   if (chosen) return chosen;
-  const { accounts } = await askWrangler<{ accounts: { id: string }[] }>(workspace, ["whoami"]);
+  const { accounts } = await askWrangler<{ accounts: { id: string }[] }>(dir, ["whoami"]);
   if (accounts[0] && accounts.length === 1) return accounts[0].id;
   throw new CliError("Set CLOUDFLARE_ACCOUNT_ID to the account to deploy to.");
 }
@@ -37,9 +36,9 @@ function apiUrl(
 }
 
 /** For what wrangler has no command for. It uses wrangler's login, account and proxy. */
-export async function openAccount(workspace: Workspace): Promise<Account> {
-  const base = `${apiUrl()}/accounts/${await accountId(workspace)}`;
-  const login = await askWrangler<Login>(workspace, ["auth", "token"]);
+export async function openAccount(dir: string): Promise<Account> {
+  const base = `${apiUrl()}/accounts/${await accountId(dir)}`;
+  const login = await askWrangler<Login>(dir, ["auth", "token"]);
   const credentials: Record<string, string> =
     "token" in login
       ? { Authorization: `Bearer ${login.token}` }

@@ -56,7 +56,7 @@ async function applyChoices(
 ): Promise<{ domains: string[]; attach: () => Promise<void> }> {
   const { name } = workspace.config;
   let opened: Promise<Account> | undefined;
-  const account = (): Promise<Account> => (opened ??= openAccount(workspace));
+  const account = (): Promise<Account> => (opened ??= openAccount(workspace.dir));
   const { choices, domains } = isNew
     ? { choices: firstChoices(wishes, databaseUrl), domains: [] }
     : await keptChoices(await account(), name, wishes, databaseUrl);

@@ -6,6 +6,7 @@ const RETRY_WAITS_MS = [250, 1000, 3000];
 type Query = Record<string, string | number | boolean | undefined>;
 
 interface Call {
+  method?: "DELETE";
   query?: Query;
   /** Bytes are sent as they are, and anything else as JSON. A call with a body is a POST. */
   body?: object;
@@ -16,6 +17,15 @@ interface Call {
 /** No answer, or one that does not say whether the request took effect. */
 export class Unanswered extends CliError {}
 
+export class Refused extends CliError {
+  readonly status: number;
+
+  constructor(message: string, status: number) {
+    super(message);
+    this.status = status;
+  }
+}
+
 function describeFault(error: unknown): string {
   return errorMessage(error instanceof Error && error.cause ? error.cause : error);
 }
@@ -25,7 +35,7 @@ async function refusalOf(response: Response): Promise<CliError> {
   const message = body?.request_id
     ? `${body.message} (${response.status}, request ${body.request_id})`
     : `${response.url} answered ${response.status}, and not as Fleetsweep would. Check the URL.`;
-  return response.status >= 500 ? new Unanswered(message) : new CliError(message);
+  return response.status >= 500 ? new Unanswered(message) : new Refused(message, response.status);
 }
 
 /** A Fleetsweep over HTTP. It follows no redirect, so the key goes nowhere else. */
@@ -38,13 +48,13 @@ export class Api {
     this.#key = key;
   }
 
-  async #sendOnce(path: string, { query = {}, body, idempotencyKey }: Call): Promise<Response> {
+  async #sendOnce(path: string, { method, query = {}, body, idempotencyKey }: Call): Promise<Response> {
     const url = new URL(path, this.url);
     for (const [name, value] of Object.entries(query)) {
       if (value !== undefined) url.searchParams.set(name, String(value));
     }
     const response = await fetch(url, {
-      method: body ? "POST" : "GET",
+      method: method ?? (body ? "POST" : "GET"),
       headers: {
         ...(this.#key && { Authorization: `Bearer ${this.#key}` }),
         ...(idempotencyKey && { "Idempotency-Key": idempotencyKey }),
