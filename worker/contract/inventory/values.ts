@@ -1,5 +1,8 @@
 /** Limits and closed lists about inventory files, apart from the schemas so that the console can use them. */
 export const MAX_FILE_BYTES = 16_000_000;
+/** The export made before a delete is mostly history, which is dropped as it arrives. */
+export const MAX_EXPORT_BYTES = 100_000_000;
+export const MAX_UNPACKED_EXPORT_BYTES = 1_000_000_000;
 export const MAX_UNPACKED_BYTES = 16_000_000;
 export const MAX_FILE_CELLS = 1_000_000;
 export const MAX_LIST_ENTRIES = 100_000;
@@ -33,6 +36,14 @@ export type ImportedField = (typeof IMPORTED_FIELDS)[number];
 export const FILE_FIELDS = ["id", "kind", ...IMPORTED_FIELDS] as const;
 export type FileField = (typeof FILE_FIELDS)[number];
 
+export const COLUMN_USES = [...FILE_FIELDS, "ignore"] as const;
+export type ColumnUse = (typeof COLUMN_USES)[number];
+/** Which column is which, by its heading or by its place, such as "#2". */
+export type ColumnChoice = Record<string, ColumnUse>;
+
+/** The header is looked for within this many rows. */
+export const TOP_ROWS = 30;
+
 /** Why an import left a row out. */
 export const ROW_FAULTS = [
   "missing_identifier",
@@ -42,5 +53,6 @@ export const ROW_FAULTS = [
   "ambiguous_device",
   "duplicate_row",
   "conflict",
+  "near_miss",
 ] as const;
 export type RowFault = (typeof ROW_FAULTS)[number];

@@ -4,7 +4,7 @@ import { ApiError, formatCount } from "../../../platform/errors.ts";
 import { invalidFile } from "./grid.ts";
 
 const MAX_PARTS = 1000;
-const WANTED = /^xl\/((_rels|worksheets)\/)?[^/]+\.(xml|rels)$|^(?!__MACOSX\/).*\.(csv|tsv|txt)$/i;
+const WANTED = /^xl\/((_rels|worksheets)\/)?[^/]+\.(xml|rels)$|^(?!__MACOSX\/).*\.(csv|tsv|txt|json)$/i;
 
 /**
  * The parts of a zip file that can hold a table. Their sizes are added up before any is unpacked, and

@@ -13,6 +13,16 @@ export function tidy(cell: string): string {
   return text.replace(INVISIBLE, "").replaceAll("\u00A0", " ").trim().toWellFormed().normalize();
 }
 
+export function cellText(value: unknown): string {
+  return tidy(String(value ?? "").replaceAll("\0", "\uFFFD"));
+}
+
+/** A spreadsheet keeps 15 digits. A longer number has lost its end, so it is given the look of that. */
+export function numberText(stored: string): string {
+  const value = Number(stored);
+  return Math.abs(value) < 1e15 ? String(Number(value.toPrecision(15))) : value.toExponential().toUpperCase();
+}
+
 const FORMULA = /^\s*[=+\-@＝＋－＠]|^[\t\r\n]/;
 const SHORT_NUMBER = /^(0|[1-9]\d{0,10})$/;
 const NUMBER_OR_DATE = /^[$€£(]?[.,]?\d[\d.,:/ -]*(e[+-]?\d+|[%)]|[ap]m?)?$/i;

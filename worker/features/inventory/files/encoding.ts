@@ -20,7 +20,7 @@ function detectEncoding(bytes: Uint8Array): FileEncoding {
   return isUtf8(bytes) ? "utf-8" : "windows-1252";
 }
 
-function lineAt(text: string, index: number): number {
+export function lineAt(text: string, index: number): number {
   let line = 1;
   for (const _ of text.slice(0, index).matchAll(/\r\n?|\n/g)) line++;
   return line;

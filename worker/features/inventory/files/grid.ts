@@ -1,4 +1,4 @@
-import { ApiError } from "../../../platform/errors.ts";
+import { ApiError, formatCount } from "../../../platform/errors.ts";
 
 export interface Row {
   /** As a spreadsheet numbers it. */
@@ -17,4 +17,11 @@ export function firstRows(grid: Grid, count: number): Row[] {
 
 export function invalidFile(message: string): ApiError {
   return new ApiError("InvalidFile", message);
+}
+
+export function tooManyRows(maxRows: number): ApiError {
+  return new ApiError(
+    "TooLarge",
+    `The file names over ${formatCount(maxRows)} devices, which is the limit. Split it.`,
+  );
 }

@@ -1,23 +1,7 @@
-import type { FileField } from "../../../contract/inventory/values.ts";
+import type { ColumnChoice, FileField } from "../../../contract/inventory/values.ts";
 import { quoted } from "./cells.ts";
 import { invalidFile, type Row } from "./grid.ts";
-
-/** Each field's headings, best first. A row takes the first of them that it has a value under. */
-const HEADINGS: Record<FileField, string> = {
-  id: "id, ids, device id, device ids, uuid",
-  kind: "kind",
-  alias:
-    "alias, aliases, device alias, device name, device names, computer name, hostname, hostnames, display name, name, names",
-  hardware_id:
-    "hardware id, hardware ids, hardware serial, serial number, serial numbers, serial, serials, serial no, sn, imei, udid, uuid",
-  dev_eui: "dev eui, dev euis, device eui, eui",
-  application_id: "application id",
-  model: "model, hardware model, device model, model id",
-  manufacturer: "manufacturer, hardware vendor, make, brand id",
-  os_version: "os version, operating system version",
-  agent_version: "agent version",
-  last_seen_at: "last seen at, last seen, last check in, seen time",
-};
+import { isAboutLoans, isAboutPeople, isVague, KNOWN_HEADINGS, keyOf } from "./headings.ts";
 
 export const IDENTIFIERS = ["id", "dev_eui", "hardware_id", "alias"] as const;
 export type Identifier = (typeof IDENTIFIERS)[number];
@@ -29,38 +13,109 @@ export interface Column {
 }
 
 export interface Header {
+  /** Row 0 if the headings stand in no row of the file. */
   row: Row;
   columns: Column[];
 }
 
-const keyOf = (heading: string): string => heading.toLowerCase().replace(/\(utc\)$|[\s_./#*:-]/g, "");
+/** What the user says about a file's layout. It overrules every guess. */
+export interface Layout {
+  header_row?: number;
+  columns?: ColumnChoice;
+}
 
-const KNOWN = Object.entries(HEADINGS).flatMap(([field, headings]) =>
-  headings.split(", ").map((heading) => ({ field: field as FileField, key: keyOf(heading) })),
-);
+const POSITION = /^#(\d+)$/;
+const PERSONS_NAME = /^\p{L}[\p{L}'’.-]*(,? \p{L}[\p{L}'’.-]*)+$/u;
+
+export function identifies({ field }: Column): boolean {
+  return IDENTIFIERS.some((name) => name === field);
+}
 
 function columnsOf({ cells }: Row): Column[] {
   const places = Map.groupBy(cells.keys(), (index) => keyOf(cells[index] ?? ""));
-  return KNOWN.flatMap(({ field, key }) =>
-    (places.get(key) ?? []).map((index) => ({ name: cells[index] ?? "", field, index })),
+  const present = KNOWN_HEADINGS.filter(({ key }) => places.has(key));
+  return present
+    .filter(({ field, tier }) => tier === present.find((best) => best.field === field)?.tier)
+    .flatMap(({ field, key }) =>
+      (places.get(key) ?? []).map((index) => ({ name: cells[index] ?? "", field, index })),
+    );
+}
+
+export function headerAt(row: Row): Header {
+  return { row, columns: columnsOf(row) };
+}
+
+/** The row with the most known headings. One has to identify a device, or be one that the user named. */
+export function findHeader(rows: Row[], { header_row, columns = {} }: Layout): Header | undefined {
+  if (header_row !== undefined) return rows.filter(({ number }) => number === header_row).map(headerAt)[0];
+  const named = new Set(Object.keys(columns).flatMap((name) => (POSITION.test(name) ? [] : keyOf(name))));
+  const isSure = (header: Header, isFirst: boolean): boolean =>
+    header.columns.some(
+      (column) => identifies(column) && (!isVague(column.name) || isFirst || header.columns.length > 1),
+    );
+  const weight = (header: Header): number =>
+    header.columns.filter(({ name }) => !isVague(name)).length +
+    header.row.cells.filter((cell) => named.has(keyOf(cell))).length;
+  return rows
+    .map(headerAt)
+    .filter(
+      (header, at) => isSure(header, at === 0) || header.row.cells.some((cell) => named.has(keyOf(cell))),
+    )
+    .sort((a, b) => weight(b) - weight(a))[0];
+}
+
+function placesOf(name: string, headings: string[]): number[] {
+  const position = Number(POSITION.exec(name)?.[1] ?? Number.NaN);
+  const places = [...headings.keys()].filter((index) =>
+    Number.isNaN(position)
+      ? headings[index] && keyOf(headings[index]) === keyOf(name)
+      : index + 1 === position,
+  );
+  if (places.length > 0) return places;
+  throw invalidFile(
+    `columns: the file has no column ${quoted(name)}. Give its heading, or its place from #1 to #${headings.length}.`,
   );
 }
 
-/** The row with the most known headings, one of which has to identify a device. */
-export function findHeader(rows: Row[]): Header | undefined {
-  return rows
-    .map((row) => ({ row, columns: columnsOf(row) }))
-    .filter(({ columns }) => columns.some(({ field }) => IDENTIFIERS.some((name) => name === field)))
-    .sort((a, b) => b.columns.length - a.columns.length)[0];
+function holdsPeople({ name, index }: Column, { row }: Header, below: Row[]): boolean {
+  if (!/^names?$/.test(keyOf(name)) || !row.cells.some(isAboutPeople)) return false;
+  const names = below.flatMap(({ cells }) => cells[index] || []);
+  return names.filter((text) => PERSONS_NAME.test(text)).length * 2 >= Math.max(names.length, 1);
 }
 
-export function refuseRepeatedHeading(columns: Column[]): void {
+/** The columns to read: those that the user names, and for the other fields those that leave no doubt. */
+export function settleColumns(
+  guessed: Header | undefined,
+  top: Row[],
+  { header_row, columns = {} }: Layout,
+  warnings: string[],
+): Header | undefined {
+  if (header_row && !guessed) throw invalidFile(`header_row: row ${header_row} is empty, or too far down.`);
+  if (!guessed && Object.keys(columns).length === 0) return undefined;
+  const { row, columns: guesses } = guessed ?? headerAt({ number: 0, cells: blankHeadings(top) });
+  const said = Object.entries(columns).flatMap(([name, field]) =>
+    placesOf(name, row.cells).map((index) => ({ name: row.cells[index] || `#${index + 1}`, field, index })),
+  );
+  const below = top.filter(({ number }) => number > row.number);
+  const kept = guesses.filter((column) => {
+    if (said.some(({ field, index }) => field === column.field || index === column.index)) return false;
+    if (/checkin/.test(keyOf(column.name)) && row.cells.some(isAboutLoans)) return false;
+    if (!holdsPeople(column, { row, columns: guesses }, below)) return true;
+    warnings.push(
+      `The column ${quoted(column.name)} seems to name people, so it was not read. If it names devices, choose it as the alias.`,
+    );
+    return false;
+  });
+  const chosen = said.flatMap(({ field, ...column }) => (field === "ignore" ? [] : { ...column, field }));
+  return { row, columns: [...chosen, ...kept] };
+}
+
+export function blankHeadings(top: Row[]): string[] {
+  return Array<string>(Math.max(0, ...top.map(({ cells }) => cells.length))).fill("");
+}
+
+/** Columns that have one heading and are read as one field, if there are any. */
+export function repeatedHeading(columns: Column[]): Column[] {
   const groups = Map.groupBy(columns, ({ field, name }) => `${field} ${keyOf(name)}`);
-  for (const [first, second] of groups.values()) {
-    if (first && second) {
-      throw invalidFile(
-        `Columns ${first.index + 1} and ${second.index + 1} are both called ${quoted(first.name)}. Remove or rename one.`,
-      );
-    }
-  }
+  return [...groups.values()].find(({ length }) => length > 1) ?? [];
 }

@@ -1,9 +1,9 @@
 import type { FileReading } from "../../../contract/inventory/inventory.ts";
 import { type FileField, MAX_FILE_CELLS } from "../../../contract/inventory/values.ts";
 import { ApiError, formatCount } from "../../../platform/errors.ts";
-import { shown } from "./cells.ts";
-import { type Grid, invalidFile, type Row } from "./grid.ts";
-import { type Column, type Header, refuseRepeatedHeading } from "./header.ts";
+import { quoted, shown } from "./cells.ts";
+import { type Grid, invalidFile, type Row, tooManyRows } from "./grid.ts";
+import { blankHeadings, type Column, type Header, identifies, repeatedHeading } from "./header.ts";
 import type { OpenFile } from "./open.ts";
 
 const MAX_REPORTED_COLUMNS = 200;
@@ -14,13 +14,6 @@ export interface FieldRow {
   cells: Partial<Record<FileField, string>>;
   /** It has more cells than the header, so they may stand under the wrong headings. */
   overflows?: true;
-}
-
-export function tooManyRows(maxRows: number): ApiError {
-  return new ApiError(
-    "TooLarge",
-    `The file names over ${formatCount(maxRows)} devices, which is the limit. Split it.`,
-  );
 }
 
 function keep<Kept>(grid: Grid, maxRows: number, pick: (row: Row) => Kept | undefined): Kept[] {
@@ -35,10 +28,22 @@ function keep<Kept>(grid: Grid, maxRows: number, pick: (row: Row) => Kept | unde
 }
 
 /** The rows below the header, by field. Every other column is dropped here, so it can never be stored. */
-export function readFields(grid: Grid, header: Header, columns: Column[], maxRows: number): FieldRow[] {
-  refuseRepeatedHeading(columns);
+export function readFields(file: OpenFile, header: Header, columns: Column[], maxRows: number): FieldRow[] {
+  if (!columns.some(identifies)) {
+    throw askForColumns(
+      file,
+      "No column is known to hold an alias, a serial number, a DevEUI or an id. Say which does.",
+    );
+  }
+  const [first, second] = repeatedHeading(columns);
+  if (first && second) {
+    throw askForColumns(
+      file,
+      `Columns ${first.index + 1} and ${second.index + 1} are both called ${quoted(first.name)}. Remove or rename one, or say which to read.`,
+    );
+  }
   const headings = header.row.cells;
-  return keep(grid, maxRows, ({ number, cells }) => {
+  return keep(file.grid, maxRows, ({ number, cells }) => {
     // Files that were joined end to end repeat their header.
     if (number <= header.row.number || headings.every((name, index) => name === cells[index]))
       return undefined;
@@ -69,20 +74,31 @@ export function readBare(grid: Grid, maxRows: number): Row[] {
 }
 
 export function describeFile(
-  { encoding, sheet, sheets, warnings, header }: OpenFile,
+  { encoding, sheet, sheets, warnings, header, top }: OpenFile,
   used: Column[],
 ): FileReading {
-  const taken = new Set(used.map(({ index }) => index));
-  const ignored = header?.row.cells.filter((name, index) => name && !taken.has(index)) ?? [];
+  // A column can be read as two fields, and the later one is the more telling.
+  const taken = new Map(used.map(({ index, field }) => [index, field]));
+  const all = (header?.row.cells ?? blankHeadings(top))
+    .slice(0, MAX_REPORTED_COLUMNS)
+    .map((name, index) => ({ name: shown(name), field: taken.get(index) ?? null }));
   return {
     encoding,
     sheet,
     sheets,
-    header_row: header?.row.number ?? null,
+    header_row: header?.row.number || null,
     columns: used
       .toSorted((a, b) => a.index - b.index)
       .map(({ name, field }) => ({ name: shown(name), field })),
-    ignored_columns: ignored.slice(0, MAX_REPORTED_COLUMNS).map((name) => shown(name)),
+    ignored_columns: all.flatMap(({ name, field }) => (name && !field ? name : [])),
+    all_columns: all,
     warnings,
   };
+}
+
+/** A refusal that the user can answer by saying which column is which, so it tells what columns there are. */
+export function askForColumns(file: OpenFile, message: string): ApiError {
+  return new ApiError("InvalidFile", message, {
+    fields: { file: describeFile(file, file.header?.columns ?? []) },
+  });
 }

@@ -75,9 +75,10 @@ function split(cell: string): { day: string; clock: RegExpExecArray | null } {
 }
 
 function readMs(cell: string, order: DateOrder | undefined): number | "ambiguous" {
-  // A spreadsheet's own count of days, left behind when a column loses its date format.
+  // A spreadsheet's own count of days, left behind when a column loses its date format. It is rounded
+  // when it is written out, so its milliseconds mean nothing.
   if (/^[3-6]\d{4}([.,]\d+)?$/.test(cell)) {
-    return SPREADSHEET_EPOCH_MS + Math.round(Number(cell.replace(",", ".")) * DAY_MS);
+    return SPREADSHEET_EPOCH_MS + Math.round((Number(cell.replace(",", ".")) * DAY_MS) / 1000) * 1000;
   }
   if (/^\d{10}(\d{3})?$/.test(cell)) return Number(cell.padEnd(13, "0"));
   const { day, clock } = split(cell);

@@ -2,7 +2,7 @@ import { type Unzipped, zipSync } from "fflate";
 import readXlsxFile from "read-excel-file/universal";
 import { MAX_FILE_CELLS } from "../../../contract/inventory/values.ts";
 import { ApiError, formatCount } from "../../../platform/errors.ts";
-import { tidy } from "./cells.ts";
+import { cellText, numberText } from "./cells.ts";
 import { firstRows, type Grid, invalidFile } from "./grid.ts";
 
 export interface Workbook {
@@ -27,21 +27,17 @@ function survey(sheet: Uint8Array): { cells: number; hidesRows: boolean } {
   return { cells: height * width, hidesRows };
 }
 
-/** A spreadsheet keeps 15 digits. A longer number has lost its end, so it is given the look of that. */
-function numberText(stored: string): string {
-  const value = Number(stored);
-  return Math.abs(value) < 1e15 ? String(Number(value.toPrecision(15))) : value.toExponential().toUpperCase();
-}
-
-function cellText(value: unknown): string {
-  if (value instanceof Date) return value.toJSON() ?? "Invalid date";
-  return tidy(String(value ?? "").replaceAll("\0", "\uFFFD"));
+/** A time is stored as a fraction of a day, so a whole second can come out a millisecond short. */
+function valueText(value: unknown): string {
+  if (!(value instanceof Date)) return cellText(value);
+  const second = Math.round(value.getTime() / 1000) * 1000;
+  return (Math.abs(second - value.getTime()) <= 1 ? new Date(second) : value).toJSON() ?? "Invalid date";
 }
 
 function toGrid(rows: unknown[][]): Grid {
   return (visit) => {
     for (const [index, row] of rows.entries()) {
-      const cells = row.map(cellText);
+      const cells = row.map(valueText);
       if (cells.some(Boolean) && !visit({ number: index + 1, cells })) return;
     }
   };

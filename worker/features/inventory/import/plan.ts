@@ -1,16 +1,20 @@
+import type { DeviceKind } from "../../../contract/fleet/values.ts";
 import type { RowError } from "../../../contract/inventory/inventory.ts";
 import { IMPORTED_FIELDS } from "../../../contract/inventory/values.ts";
 import { quoted, tidy } from "../files/cells.ts";
-import type { Finder } from "../lookup.ts";
+import { type Finder, keyFor } from "../lookup.ts";
 import { identify, type Known, refuseChange, refuseNew } from "./identify.ts";
-import { type Fault, fault, type ImportRow, type Values } from "./read-rows.ts";
+import { type Fault, fault, type ImportRow, type Values } from "./read-row.ts";
+import type { ReadRows } from "./read-rows.ts";
 
 export interface Change {
   row: number;
+  kind: DeviceKind;
   /** Absent for a new device. */
   device?: Known;
   /** Only what differs from what is stored. */
   values: Values;
+  platform?: string;
 }
 
 export interface Plan {
@@ -18,6 +22,11 @@ export interface Plan {
   updates: Change[];
   unchanged: number;
   errors: RowError[];
+}
+
+export interface PlanOptions {
+  acceptsNearMisses: boolean;
+  renames: boolean;
 }
 
 /** An empty cell clears nothing, and an old export cannot make a device look silent. */
@@ -30,55 +39,99 @@ function differences(device: Known, values: Values): Values {
   return changed;
 }
 
-/** What no two rows may share. Our own export can hold two devices with one serial number. */
-function claimsOf(row: ImportRow, { device, values }: Change): string[] {
-  const isAndroid = device ? device.kind === "android" : !values.dev_eui;
-  return [
-    device && `device ${quoted(device.alias)}\0${device.id}`,
-    values.dev_eui && `DevEUI ${values.dev_eui}`,
-    isAndroid && values.alias && `alias ${quoted(values.alias)}\0${values.alias}`,
-    isAndroid &&
-      !(row.id && row.kind) &&
-      values.hardware_id &&
-      `serial number ${quoted(values.hardware_id)}\0${values.hardware_id}`,
-  ].filter((claim) => typeof claim === "string");
+/** Each claim is its description, a NUL and what is compared. */
+function claim(noun: string, text: string | undefined, key = text): string[] {
+  return text ? [`${noun} ${quoted(text)}\0${noun} ${key}`] : [];
 }
 
-function changeFor(find: Finder<Known>, row: ImportRow): Change | Fault {
-  const device = identify(find, row);
+const keyOfClaim = (claimed: string): string => claimed.slice(claimed.indexOf("\0"));
+
+function identityClaims({ dev_eui, hardware_id, alias }: Values): string[] {
+  if (dev_eui) return claim("DevEUI", dev_eui, keyFor("dev_eui", dev_eui));
+  return hardware_id
+    ? claim("serial number", hardware_id, keyFor("hardware_id", hardware_id, "near"))
+    : claim("alias", alias);
+}
+
+/** What no two rows may share. Our own export can hold two devices with one serial number. */
+function claimsOf(row: ImportRow, { kind, device, values }: Change): string[] {
+  return [
+    ...claim("device", device?.alias, device?.id),
+    ...(kind === "app" ? claim("hardware id", values.hardware_id) : []),
+    ...(kind === "lorawan" ? claim("DevEUI", values.dev_eui) : []),
+    ...(kind === "android" ? claim("alias", values.alias) : []),
+    ...(kind === "android" && !(row.id && row.kind)
+      ? identityClaims({ hardware_id: values.hardware_id })
+      : []),
+  ];
+}
+
+function changeFor(find: Finder<Known>, row: ImportRow, options: PlanOptions): Change | Fault {
+  const device = identify(find, row, options.acceptsNearMisses);
   if (device && "reason" in device) return device;
-  const refusal = device ? refuseChange(device, row) : refuseNew(row);
+  const refusal = device ? refuseChange(find, device, row) : refuseNew(row);
   if (refusal) return refusal;
 
+  const kind = device?.kind ?? row.kind ?? (row.values.dev_eui ? "lorawan" : "android");
   const values = device ? differences(device, row.values) : { alias: row.name, ...row.values };
-  const isAndroid = device ? device.kind === "android" : !values.dev_eui;
-  if (isAndroid && values.alias && find("alias", values.alias).some(({ kind }) => kind === "android")) {
-    return fault("conflict", `Another device already has the alias ${quoted(values.alias)}.`);
+  if (device && !options.renames) delete values.alias;
+  // A near miss finds the device, but the device knows best how its serial number is written.
+  const isRespelled = device && find("hardware_id", values.hardware_id, "near").includes(device);
+  if (isRespelled && device.id !== row.id) delete values.hardware_id;
+  if (kind === "android" && find("alias", values.alias).some((other) => other.kind === "android")) {
+    return fault("conflict", `Another device already has the alias ${quoted(values.alias ?? "")}.`);
   }
-  return { row: row.row, device, values };
+  return { row: row.row, kind, device, values, platform: row.platform };
 }
 
+const seenAt = ({ values }: ImportRow): string => values.last_seen_at ?? "";
+const byRow = (a: { row: number }, b: { row: number }): number => a.row - b.row;
+
 /** What importing these rows would do. The preview and the import both come from here. */
-export function planImport(find: Finder<Known>, rows: ImportRow[]): Plan {
-  const plan: Plan = { creates: [], updates: [], unchanged: 0, errors: [] };
-  const claimedBy = new Map<string, number>();
-  for (const row of rows) {
-    const change = changeFor(find, row);
-    if ("reason" in change) {
-      plan.errors.push({ row: row.row, ...change });
+export function planImport(find: Finder<Known>, read: ReadRows, options: PlanOptions): Plan {
+  const plan: Plan = { creates: [], updates: [], unchanged: 0, errors: [...read.errors] };
+  const claimedBy = new Map<string, ImportRow>();
+  // A stale row must not stand in for a later one that was left out: a rule would take the device for silent.
+  const leftOut = new Map<string, { row: number; seen: string }>();
+  const leaveOut = (row: number, values: Values, seen: string): void => {
+    for (const key of identityClaims(values).map(keyOfClaim))
+      leftOut.set(key, leftOut.get(key) ?? { row, seen });
+  };
+  for (const { row, values } of read.undated) leaveOut(row, values, "unknown, so perhaps later than any");
+
+  const refuseRepeat = (row: ImportRow, change: Change): Fault | undefined => {
+    for (const claimed of claimsOf(row, change)) {
+      const [what, winner] = [claimed.split("\0")[0], claimedBy.get(keyOfClaim(claimed))];
+      if (!winner) continue;
+      const how = seenAt(winner) > seenAt(row) ? "has a later check-in for" : "already has";
+      return fault("duplicate_row", `Row ${winner.row} ${how} the ${what}.`);
+    }
+    const [later] = identityClaims(row.values).flatMap((claimed) => leftOut.get(keyOfClaim(claimed)) ?? []);
+    return later && later.seen > seenAt(row) && !change.device
+      ? fault(
+          "duplicate_row",
+          `Row ${later.row} may have a later check-in for this device. Mend that row first.`,
+        )
+      : undefined;
+  };
+
+  // Where rows compete, the latest check-in wins, and between equals the first row.
+  const latestFirst = read.rows.toSorted(
+    (a, b) => Number(seenAt(a) < seenAt(b)) - Number(seenAt(a) > seenAt(b)),
+  );
+  for (const row of latestFirst) {
+    const change = changeFor(find, row, options);
+    const outcome = "reason" in change ? change : (refuseRepeat(row, change) ?? change);
+    if ("reason" in outcome) {
+      plan.errors.push({ row: row.row, ...outcome });
+      if (!(row.id && row.kind)) leaveOut(row.row, row.values, seenAt(row));
       continue;
     }
-    const claims = claimsOf(row, change);
-    const taken = claims.find((claim) => claimedBy.has(claim));
-    if (taken) {
-      const detail = `Row ${claimedBy.get(taken)} already has the ${taken.split("\0")[0]}.`;
-      plan.errors.push({ row: row.row, ...fault("duplicate_row", detail) });
-      continue;
-    }
-    for (const claim of claims) claimedBy.set(claim, row.row);
-    if (!change.device) plan.creates.push(change);
-    else if (Object.keys(change.values).length > 0) plan.updates.push(change);
+    for (const claimed of claimsOf(row, outcome)) claimedBy.set(keyOfClaim(claimed), row);
+    if (!outcome.device) plan.creates.push(outcome);
+    else if (Object.keys(outcome.values).length > 0) plan.updates.push(outcome);
     else plan.unchanged++;
   }
+  for (const rows of [plan.creates, plan.updates, plan.errors]) rows.sort(byRow);
   return plan;
 }

@@ -1,13 +1,21 @@
 import { createHash } from "node:crypto";
-import { type ImportResult, importQuery, importResult } from "../../../contract/inventory/inventory.ts";
-import { IMPORTED_FIELDS, MAX_FILE_BYTES, PREVIEW_ROWS } from "../../../contract/inventory/values.ts";
-import { ApiError } from "../../../platform/errors.ts";
+import {
+  type ImportResult,
+  importQuery,
+  importResult,
+  type RowNote,
+} from "../../../contract/inventory/inventory.ts";
+import { IMPORTED_FIELDS, MAX_EXPORT_BYTES, PREVIEW_ROWS } from "../../../contract/inventory/values.ts";
+import { ApiError, formatCount } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
+import { quoted } from "../files/cells.ts";
 import { openFile } from "../files/open.ts";
 import { describeFile } from "../files/table.ts";
+import { readUpload } from "../files/upload.ts";
 import { type Change, planImport } from "./plan.ts";
 import { readRows } from "./read-rows.ts";
 import { applyPlan, findKnown } from "./statements.ts";
+import { findNearTwins } from "./twins.ts";
 
 const MAX_ATTEMPTS = 3;
 
@@ -22,6 +30,18 @@ function describeChange({ row, device, values }: Change): ImportResult["changes"
   };
 }
 
+function warningsOf(renames: Change[], twins: RowNote[]): string[] {
+  const devices = ({ length }: unknown[]): string =>
+    `${formatCount(length)} ${length === 1 ? "device" : "devices"}`;
+  const [rename, twin] = [renames[0], twins[0]];
+  return [
+    rename &&
+      `The file renames ${devices(renames)}, starting with ${quoted(rename.device?.alias ?? "")} to ${quoted(rename.values.alias ?? "")}.`,
+    twin &&
+      `The file has ${devices(twins)} much like another, starting in row ${twin.row}. Check that no device is there twice.`,
+  ].filter((warning) => warning !== undefined);
+}
+
 export const importDevices = route({
   method: "POST",
   path: "/admin/devices/import",
@@ -29,17 +49,22 @@ export const importDevices = route({
   access: "device_manage",
   query: importQuery,
   body: "file",
-  maxBodyBytes: MAX_FILE_BYTES,
+  maxBodyBytes: MAX_EXPORT_BYTES,
+  readFile: readUpload,
   response: importResult,
   async handle({ services, actor, query, body }) {
     const dry_run = query.dry_run === "true";
-    const file = await openFile(body, { sheet: query.sheet, preferHeader: true });
+    const file = await openFile(body, { ...query, preferHeader: true });
     const read = readRows(file, query.date_order);
+    const options = {
+      acceptsNearMisses: query.accept_near_misses === "true",
+      renames: query.rename === "true",
+    };
 
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       const find = await findKnown(services.db, actor.projectId, read.rows);
-      const plan = planImport(find, read.rows);
-      const errors = [...read.errors, ...plan.errors].sort((a, b) => a.row - b.row);
+      const plan = planImport(find, read, options);
+      const { errors } = plan;
       const counts = {
         created: plan.creates.length,
         updated: plan.updates.length,
@@ -55,10 +80,18 @@ export const importDevices = route({
           ...details,
         });
       }
-      const changes = [plan.updates, plan.creates].flatMap((all) =>
+      const { renames = [], others = [] } = Object.groupBy(plan.updates, ({ values }) =>
+        values.alias ? "renames" : "others",
+      );
+      const changes = [renames, others, plan.creates].flatMap((all) =>
         all.slice(0, PREVIEW_ROWS).map(describeChange),
       );
-      return { dry_run, ...counts, errors, changes, file: describeFile(file, file.header?.columns ?? []) };
+      const near_twins = findNearTwins(find, [...plan.updates, ...plan.creates]).sort(
+        (a, b) => a.row - b.row,
+      );
+      file.warnings.unshift(...warningsOf(renames, near_twins));
+      const reading = describeFile(file, file.header?.columns ?? []);
+      return { dry_run, ...counts, renamed: renames.length, errors, near_twins, changes, file: reading };
     }
     throw new ApiError(
       "Conflict",

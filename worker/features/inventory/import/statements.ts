@@ -11,7 +11,7 @@ import { isoText } from "../iso-text.ts";
 import { createFinder, type Finder, hasIdentifier } from "../lookup.ts";
 import type { Known } from "./identify.ts";
 import type { Plan } from "./plan.ts";
-import type { ImportRow } from "./read-rows.ts";
+import type { ImportRow } from "./read-row.ts";
 
 const MAX_CANDIDATES = 2 * MAX_IMPORT_ROWS;
 
@@ -49,20 +49,25 @@ export async function applyPlan(
   const { projectId } = actor;
   const updatedIds = updates.flatMap(({ device }) => device?.id ?? []);
   // No index keeps serial numbers unique, so those that were free are checked again.
-  const freeSerials = creates
-    .flatMap(({ values }) => values.hardware_id ?? [])
-    .filter((serial) => find("hardware_id", serial).length === 0);
-  const given = [...updates, ...creates].map(({ device, values }) => [
+  const freeSerials = [...updates, ...creates]
+    .flatMap(({ kind, values }) => (kind === "app" ? [] : (values.hardware_id ?? [])))
+    .filter((serial) => find("hardware_id", serial, "near").length === 0)
+    .map((serial) => serial.toLowerCase());
+  const given = [...updates, ...creates].map(({ kind, device, values, platform }) => [
     device?.id ?? crypto.randomUUID(),
     !device,
+    kind,
+    platform ?? null,
     ...IMPORTED_FIELDS.map((field) => values[field] ?? null),
   ]);
   const fields = sql.raw(
-    IMPORTED_FIELDS.map((field, index) => `item ->> ${index + 2} as ${field}`).join(", "),
+    ["kind", "platform", ...IMPORTED_FIELDS]
+      .map((field, index) => `item ->> ${index + 2} as ${field}`)
+      .join(", "),
   );
   const sample_aliases = creates.slice(0, SAMPLE_ALIASES).flatMap(({ values }) =>
-    // Only a hash of a DevEUI may outlive its device, and many devices are named after theirs.
-    values.dev_eui ? [] : (values.alias ?? []),
+    // Only a hash of a DevEUI or a serial number may outlive its device, and many devices are named after theirs.
+    values.dev_eui || values.alias === values.hardware_id ? [] : (values.alias ?? []),
   );
 
   const write = sql`
@@ -71,7 +76,7 @@ export async function applyPlan(
     ),
     holds as materialized (
       select where (select count(*) from locked) = ${updatedIds.length} and not exists (
-        select from devices where project_id = ${projectId} and (hardware_id = any(${textArray(freeSerials)})) is true)
+        select from devices where project_id = ${projectId} and (kind <> 'app' and lower(hardware_id) = any(${textArray(freeSerials)})) is true)
     ),
     given as materialized (
       select (item ->> 0)::uuid as id, (item ->> 1)::boolean as is_new, ${fields}
@@ -90,13 +95,13 @@ export async function applyPlan(
     ),
     added as (
       insert into devices (id, project_id, kind, alias, hardware_id, dev_eui, application_id)
-      select id, ${projectId}::uuid, case when dev_eui is null then 'android' else 'lorawan' end,
-        alias, hardware_id, dev_eui, application_id
+      select id, ${projectId}::uuid, kind, alias, hardware_id, dev_eui, application_id
       from given where is_new
     ),
     added_status as (
-      insert into device_last_status (device_id, project_id, last_seen_at, model, manufacturer, os_version, agent_version)
-      select id, ${projectId}::uuid, last_seen_at::timestamptz, model, manufacturer, os_version, agent_version
+      insert into device_last_status
+        (device_id, project_id, last_seen_at, platform, model, manufacturer, os_version, agent_version)
+      select id, ${projectId}::uuid, last_seen_at::timestamptz, platform, model, manufacturer, os_version, agent_version
       from given where is_new
     )
     ${auditEntry(services, actor, "device.imported", { ...details, sample_aliases }, sql`from holds`)}`;

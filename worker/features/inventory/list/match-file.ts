@@ -1,14 +1,15 @@
 import { sql } from "drizzle-orm";
+import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
 import { MAX_LIST_ENTRIES } from "../../../contract/inventory/values.ts";
 import { queryRows } from "../../../db/client.ts";
 import type { Database } from "../../../platform/services.ts";
-import { isDamaged } from "../files/cells.ts";
-import type { Row } from "../files/grid.ts";
-import { type Column, type Header, IDENTIFIERS, type Identifier } from "../files/header.ts";
+import { isDamaged, unguard } from "../files/cells.ts";
+import { type Row, tooManyRows } from "../files/grid.ts";
+import { type Column, type Header, type Identifier, identifies } from "../files/header.ts";
 import type { OpenFile } from "../files/open.ts";
-import { readBare, readFields, tooManyRows } from "../files/table.ts";
+import { readBare, readFields } from "../files/table.ts";
 import { createFinder, type Finder, hasIdentifier, type Identified } from "../lookup.ts";
-import { type Match, matchEntry, matchRow, namedBy, searchText } from "./match.ts";
+import { type Match, matchEntry, matchRow, nearlyNamedBy, searchText } from "./match.ts";
 
 /** Room for a full list in which some entries name several devices. */
 const MAX_CANDIDATES = 1.2 * MAX_LIST_ENTRIES;
@@ -19,14 +20,14 @@ export type LookUp = (cellsOf: (field: Identifier) => (string | undefined)[]) =>
 
 export function lookUpIn(db: Database, projectId: string): LookUp {
   return async (cellsOf) => {
-    const wanted = hasIdentifier(projectId, (field) => cellsOf(field).map(searchText));
-    const query = sql`select id, alias, hardware_id, dev_eui from devices where ${wanted} limit ${MAX_CANDIDATES + 1}`;
+    const wanted = hasIdentifier(projectId, (field) => cellsOf(field).map((cell) => searchText(field, cell)));
+    const query = sql`select id, kind, alias, hardware_id, dev_eui from devices where ${wanted} limit ${MAX_CANDIDATES + 1}`;
     return createFinder(await queryRows<Identified>(db, query), MAX_CANDIDATES);
   };
 }
 
 export function identifyingColumns(header: Header | undefined): Column[] {
-  return header?.columns.filter(({ field }) => IDENTIFIERS.some((name) => name === field)) ?? [];
+  return header?.columns.filter(identifies) ?? [];
 }
 
 async function matchEntries(lookUp: LookUp, cells: (string | undefined)[]): Promise<Match[]> {
@@ -38,7 +39,7 @@ async function matchEntries(lookUp: LookUp, cells: (string | undefined)[]): Prom
 
 async function matchHeaded(lookUp: LookUp, file: OpenFile, header: Header): Promise<Match[]> {
   const columns = identifyingColumns(header);
-  const rows = readFields(file.grid, header, columns, MAX_LIST_ENTRIES);
+  const rows = readFields(file, header, columns, MAX_LIST_ENTRIES);
   // People call any identifier an id, so a lone column of that name may hold any.
   if (columns.every(({ field }) => field === "id")) {
     return matchEntries(
@@ -49,9 +50,11 @@ async function matchHeaded(lookUp: LookUp, file: OpenFile, header: Header): Prom
   const find = await lookUp((field) => rows.map(({ cells }) => cells[field]));
   return rows
     .map((row): Match => {
-      const match = matchRow(find, row);
-      // An unquoted comma has cut a name short, and what is left of it may be another device's.
-      return row.overflows ? { entry: Object.values(row.cells).join(" "), outcome: "ambiguous" } : match;
+      if (!row.overflows) return matchRow(find, row);
+      // An unquoted comma has cut a name short, and what is left of it may be another device's. Past the first
+      // column, a cell may have slipped in from one that must not be repeated.
+      const first = columns.find(({ index }) => index === 0);
+      return { entry: (first && row.cells[first.field]) ?? `Row ${row.number}`, outcome: "ambiguous" };
     })
     .filter(({ entry }) => entry);
 }
@@ -82,15 +85,18 @@ async function matchBare(lookUp: LookUp, file: OpenFile): Promise<Match[]> {
     ...sampledLines,
     ...(rows.length > 1 ? sample : []).flatMap((row) => row.cells),
   ]);
-  if (sampledLines.some((line = "") => isDamaged(line) || namedBy(probe, line).length > 0)) {
+  if (sampledLines.some((line = "") => isDamaged(line) || nearlyNamedBy(probe, line).length > 0)) {
     return matchEntries(lookUp, firstCells(lines));
   }
   if (rows.length === 1) return matchEntries(lookUp, rows[0]?.cells ?? []);
 
+  // Beside other columns, this is far more likely a missing serial number than someone's name or DevEUI.
+  const telling = (cell: string | undefined): string | undefined =>
+    cell && !isPlaceholderSerial(unguard(cell)) ? cell : undefined;
   const width = Math.max(...sample.map(({ cells }) => cells.length));
   const [best = 0, ...others] = Array.from({ length: width }, (_, index) => ({
     index,
-    hits: new Set(sample.flatMap(({ cells }) => namedBy(probe, cells[index]))).size,
+    hits: new Set(sample.flatMap(({ cells }) => nearlyNamedBy(probe, telling(cells[index])))).size,
   }))
     .filter(({ hits }) => hits > 0)
     .sort((a, b) => b.hits - a.hits)
@@ -101,14 +107,16 @@ async function matchBare(lookUp: LookUp, file: OpenFile): Promise<Match[]> {
   const find = await lookUp(() =>
     rows.flatMap(({ cells }) => [best, ...others].map((index) => cells[index])),
   );
-  return rows.map(({ cells }): Match => {
-    const entry = cells[best];
-    if (!entry) return { entry: cells.filter(Boolean).join(" "), outcome: "not_found" };
-    return matchEntry(
-      find,
-      entry,
-      others.map((index) => cells[index]),
-    );
+  const serials = others.find((index) =>
+    sample.some(
+      ({ cells }) => probe("hardware_id", searchText("hardware_id", cells[index]), "near").length > 0,
+    ),
+  );
+  return rows.map(({ number, cells }): Match => {
+    const [entry, ...rest] = [best, ...others].map((index) => telling(cells[index]));
+    // Only the columns that name devices are repeated: another may hold a key or a person's name.
+    if (!entry) return { entry: rest.find(Boolean) || cells[best] || `Row ${number}`, outcome: "not_found" };
+    return matchEntry(find, entry, { cells: rest, serial: cells[serials ?? -1] });
   });
 }
 
