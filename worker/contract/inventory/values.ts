@@ -33,7 +33,7 @@ export const IMPORTED_FIELDS = [...TEXT_FIELDS, "last_seen_at"] as const;
 export type ImportedField = (typeof IMPORTED_FIELDS)[number];
 
 /** What a column can mean. */
-export const FILE_FIELDS = ["id", "kind", ...IMPORTED_FIELDS] as const;
+export const FILE_FIELDS = ["id", "kind", ...IMPORTED_FIELDS, "tags"] as const;
 export type FileField = (typeof FILE_FIELDS)[number];
 
 export const COLUMN_USES = [...FILE_FIELDS, "ignore"] as const;

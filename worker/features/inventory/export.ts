@@ -26,9 +26,9 @@ const PAGE_ROWS = 5000;
 const BY_ENROLMENT = { name: "export", keys: [devices.created_at, devices.id], descending: false };
 
 const READINGS = ["status", "battery_pct", "network", "unity"] as const;
-const HEADER = ["id", "kind", ...TEXT_FIELDS, "last_seen_at", "created_at", ...READINGS];
+const HEADER = ["id", "kind", ...TEXT_FIELDS, "last_seen_at", "created_at", ...READINGS, "tags"];
 /** The other columns hold only values of our own. */
-const GUARDED = HEADER.map((name) => TEXT_FIELDS.some((text) => text === name));
+const GUARDED = HEADER.map((name) => [...TEXT_FIELDS, "tags"].includes(name));
 
 /** Postgres writes the text: a date object for each of a million rows would use up the CPU limit. */
 function cellsOf(settings: Settings): SQL<(string | null)[]> {
@@ -40,6 +40,7 @@ function cellsOf(settings: Settings): SQL<(string | null)[]> {
     isoText(shown.last_seen_at),
     isoText(shown.created_at),
     ...READINGS.map((name) => shown[name]),
+    sql`array_to_string(${shown.tags}, ',')`,
   ];
   return sql`json_build_array(${sql.join(
     cells.map((cell) => sql`(${cell})::text`),

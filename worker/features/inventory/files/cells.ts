@@ -1,10 +1,11 @@
+import { MAX_DEVICE_TAGS, MAX_TAG_CHARS } from "../../../contract/fleet/tag.ts";
 import { MAX_NAME_CHARS } from "../../../contract/limits.ts";
 
 /** Copying from a web page or a directory brings these along, and nobody can see them. */
 const INVISIBLE = /[\u200B\u200E\u200F\u202A-\u202E\u2060\uFEFF]/g;
 
-/** Well past any value that can be stored or matched, so what is cut off decides nothing. */
-const MAX_CELL_CHARS = 5 * MAX_NAME_CHARS;
+/** Past any value that can be stored or matched, the longest being a device's tags, so what is cut off decides nothing. */
+const MAX_CELL_CHARS = 3 * MAX_DEVICE_TAGS * MAX_TAG_CHARS;
 
 /** Text as it is compared. Two spellings that look the same on a screen become one. */
 export function tidy(cell: string): string {

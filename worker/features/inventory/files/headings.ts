@@ -28,6 +28,7 @@ const HEADINGS: Record<FileField, string> = {
     | last policy sync, last agent connect time, last status report time, approximate last sign in date time,
     approximate last logon timestamp, last activity, last active, last report, last reported
     | last inventory update, last logon date`,
+  tags: "tags, device tags",
 };
 
 export function keyOf(heading: string): string {

@@ -26,7 +26,7 @@ function isFields(value: unknown): value is Fields {
 
 /** A name or an id in brackets is not JSON. Broken JSON is, so that its keys are never taken for entries. */
 export function looksLikeJson(utf8: Buffer): boolean {
-  return /^(\s|```\w*|\/\/.*\n|#.*\n|\/\*[^*]*\*\/)*(\{\s*(["'}/#“]|\w+\s*:)|\[\s*["'{\]/#“]|[[{][ \t]*[\r\n])/.test(
+  return /^(\s|```\w*|(\/\/|#).*[\r\n]|\/\*[^*]*\*\/)*(\{\s*(["'}/#“]|\w+\s*:)|\[\s*["'{\]/#“]|[[{][ \t]*[\r\n])/.test(
     utf8.toString("utf8", 0, 1024),
   );
 }
@@ -53,7 +53,7 @@ function parseValues(text: string): unknown[] {
       start = at + 1;
     }
   }
-  if (/[^\s\x1a]/.test(text.slice(start))) throw refuse(text.trimEnd().length);
+  if (text.slice(start).replace("\x1a", "").trim()) throw refuse(text.trimEnd().length);
   return values;
 }
 

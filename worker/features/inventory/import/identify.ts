@@ -3,7 +3,9 @@ import { quoted, tidy } from "../files/cells.ts";
 import { type Finder, type Identified, serialOf } from "../lookup.ts";
 import { type Fault, fault, type ImportRow } from "./read-row.ts";
 
-export interface Known extends Identified, Record<Exclude<ImportedField, "alias">, string | null> {}
+export interface Known extends Identified, Record<Exclude<ImportedField, "alias">, string | null> {
+  tags: string[];
+}
 
 function onlyOne(devices: readonly Known[], by: string, text = ""): Known | Fault | undefined {
   return devices.length > 1

@@ -1,3 +1,4 @@
+import { MAX_DEVICE_TAGS } from "../../../contract/fleet/tag.ts";
 import type { DeviceKind } from "../../../contract/fleet/values.ts";
 import type { RowError } from "../../../contract/inventory/inventory.ts";
 import { IMPORTED_FIELDS } from "../../../contract/inventory/values.ts";
@@ -14,6 +15,8 @@ export interface Change {
   device?: Known;
   /** Only what differs from what is stored. */
   values: Values;
+  /** Those to add. A file removes none. */
+  tags: string[];
   platform?: string;
 }
 
@@ -81,7 +84,11 @@ function changeFor(find: Finder<Known>, row: ImportRow, options: PlanOptions): C
   if (kind === "android" && find("alias", values.alias).some((other) => other.kind === "android")) {
     return fault("conflict", `Another device already has the alias ${quoted(values.alias ?? "")}.`);
   }
-  return { row: row.row, kind, device, values, platform: row.platform };
+  const tags = row.tags.filter((tag) => !device?.tags.includes(tag));
+  if (tags.length + (device?.tags.length ?? 0) > MAX_DEVICE_TAGS) {
+    return fault("invalid_value", `The device would have over ${MAX_DEVICE_TAGS} tags.`);
+  }
+  return { row: row.row, kind, device, values, tags, platform: row.platform };
 }
 
 const seenAt = ({ values }: ImportRow): string => values.last_seen_at ?? "";
@@ -129,7 +136,7 @@ export function planImport(find: Finder<Known>, read: ReadRows, options: PlanOpt
     }
     for (const claimed of claimsOf(row, outcome)) claimedBy.set(keyOfClaim(claimed), row);
     if (!outcome.device) plan.creates.push(outcome);
-    else if (Object.keys(outcome.values).length > 0) plan.updates.push(outcome);
+    else if (Object.keys(outcome.values).length + outcome.tags.length > 0) plan.updates.push(outcome);
     else plan.unchanged++;
   }
   for (const rows of [plan.creates, plan.updates, plan.errors]) rows.sort(byRow);

@@ -1,3 +1,4 @@
+import { normalizeTag, TAG_FORM } from "../../../contract/fleet/tag.ts";
 import { isUuid } from "../../../contract/fields.ts";
 import { DEV_EUI_FORM, normalizeDevEui } from "../../../contract/fleet/dev-eui.ts";
 import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
@@ -10,7 +11,7 @@ import {
   type RowFault,
 } from "../../../contract/inventory/values.ts";
 import { MAX_NAME_CHARS } from "../../../contract/limits.ts";
-import { guard, isDamaged, isReformatted, quoted, unguard } from "../files/cells.ts";
+import { guard, isDamaged, isReformatted, quoted, tidy, unguard } from "../files/cells.ts";
 import type { FieldRow } from "../files/table.ts";
 import { readTime } from "../files/times.ts";
 
@@ -26,6 +27,7 @@ export interface ImportRow {
   /** What a new device is called if the row gives no alias. */
   name?: string;
   values: Values;
+  tags: string[];
   /** It is from the export made before a delete. */
   restores: boolean;
   platform?: string;
@@ -83,6 +85,13 @@ function readValue(
   return text;
 }
 
+function readTags(cell = ""): string[] | Fault {
+  const given = unguard(cell).split(/[,;\r\n]/).map(tidy).filter(Boolean);
+  const bad = given.find((text) => !normalizeTag(text));
+  if (bad) return fault("invalid_value", `${quoted(bad)} is not a tag, which has ${TAG_FORM}.`);
+  return [...new Set(given.flatMap((text) => normalizeTag(text) ?? []))];
+}
+
 export function readRow(
   { number, cells, overflows }: FieldRow,
   order: DateOrder | undefined,
@@ -109,9 +118,11 @@ export function readRow(
     if (value) values[field] = value;
   }
   if (kind !== "app" && isPlaceholderSerial(values.hardware_id ?? "")) delete values.hardware_id;
+  const tags = readTags(cells.tags);
+  if ("reason" in tags) return tags;
   const id = cells.id && isUuid(cells.id) ? cells.id.toLowerCase() : undefined;
   // The Things Stack's id is a name. Fleet's is a row number, and it has no DevEUI.
   const ownName = values.dev_eui && !id && cells.id && readValue("alias", cells.id, order);
   const name = values.alias ?? (typeof ownName === "string" ? ownName : undefined);
-  return { row: number, id, kind, name: name || (values.dev_eui ?? values.hardware_id), values, restores };
+  return { row: number, id, kind, name: name || (values.dev_eui ?? values.hardware_id), values, tags, restores };
 }

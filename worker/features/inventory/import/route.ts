@@ -19,15 +19,13 @@ import { findNearTwins } from "./twins.ts";
 
 const MAX_ATTEMPTS = 3;
 
-function describeChange({ row, device, values }: Change): ImportResult["changes"][number] {
-  return {
-    row,
-    action: device ? "update" : "create",
-    alias: device?.alias ?? values.alias ?? "",
-    fields: IMPORTED_FIELDS.flatMap((field) =>
-      values[field] ? { field, from: device?.[field] ?? null, to: values[field] } : [],
-    ),
-  };
+function describeChange({ row, device, values, tags }: Change): ImportResult["changes"][number] {
+  const fields: ImportResult["changes"][number]["fields"] = IMPORTED_FIELDS.flatMap((field) =>
+    values[field] ? { field, from: device?.[field] ?? null, to: values[field] } : [],
+  );
+  const had = device?.tags ?? [];
+  if (tags.length > 0) fields.push({ field: "tags", from: had.join(", ") || null, to: [...had, ...tags].sort().join(", ") });
+  return { row, action: device ? "update" : "create", alias: device?.alias ?? values.alias ?? "", fields };
 }
 
 function warningsOf(renames: Change[], twins: RowNote[]): string[] {

@@ -22,7 +22,7 @@ export async function findKnown(db: Database, projectId: string, rows: ImportRow
   const known = await queryRows<Known>(
     db,
     sql`
-      select id, kind, alias, hardware_id, dev_eui, application_id, model, manufacturer, os_version, agent_version,
+      select id, kind, to_jsonb(tags) as tags, alias, hardware_id, dev_eui, application_id, model, manufacturer, os_version, agent_version,
         ${isoText(sql`last_seen_at`)} as last_seen_at
       from devices left join device_last_status on device_id = id
       where ${wanted} limit ${MAX_CANDIDATES + 1}`,
@@ -33,6 +33,10 @@ export async function findKnown(db: Database, projectId: string, rows: ImportRow
 /** Sets the columns that the row gives, and keeps the others. */
 function merge(table: string, columns: string[]): SQL {
   return sql.raw(columns.map((name) => `${name} = coalesce(given.${name}, ${table}.${name})`).join(", "));
+}
+
+function sorted(tags: SQL): SQL {
+  return sql`array(select distinct tag collate "C" from unnest(${tags}) tag order by 1)`;
 }
 
 /**
@@ -53,16 +57,17 @@ export async function applyPlan(
     .flatMap(({ kind, values }) => (kind === "app" ? [] : (values.hardware_id ?? [])))
     .filter((serial) => find("hardware_id", serial, "near").length === 0)
     .map((serial) => serial.toLowerCase());
-  const given = [...updates, ...creates].map(({ kind, device, values, platform }) => [
+  const given = [...updates, ...creates].map(({ kind, device, values, tags, platform }) => [
     device?.id ?? crypto.randomUUID(),
     !device,
+    tags,
     kind,
     platform ?? null,
     ...IMPORTED_FIELDS.map((field) => values[field] ?? null),
   ]);
   const fields = sql.raw(
     ["kind", "platform", ...IMPORTED_FIELDS]
-      .map((field, index) => `item ->> ${index + 2} as ${field}`)
+      .map((field, index) => `item ->> ${index + 3} as ${field}`)
       .join(", "),
   );
   const sample_aliases = creates.slice(0, SAMPLE_ALIASES).flatMap(({ values }) =>
@@ -79,13 +84,15 @@ export async function applyPlan(
         select from devices where project_id = ${projectId} and (kind <> 'app' and lower(hardware_id) = any(${textArray(freeSerials)})) is true)
     ),
     given as materialized (
-      select (item ->> 0)::uuid as id, (item ->> 1)::boolean as is_new, ${fields}
+      select (item ->> 0)::uuid as id, (item ->> 1)::boolean as is_new,
+        array(select jsonb_array_elements_text(item -> 2)) as tags, ${fields}
       from holds, jsonb_array_elements(${jsonb(given)}) item
     ),
     changed as (
-      update devices set ${merge("devices", ["alias", "hardware_id", "application_id"])}
+      update devices set ${merge("devices", ["alias", "hardware_id", "application_id"])},
+        tags = ${sorted(sql`devices.tags || given.tags`)}
       from given where devices.id = given.id and not is_new
-        and num_nonnulls(given.alias, given.hardware_id, given.application_id) > 0
+        and num_nonnulls(given.alias, given.hardware_id, given.application_id) + cardinality(given.tags) > 0
     ),
     changed_status as (
       update device_last_status status
@@ -94,8 +101,8 @@ export async function applyPlan(
       from given where device_id = given.id and not is_new
     ),
     added as (
-      insert into devices (id, project_id, kind, alias, hardware_id, dev_eui, application_id)
-      select id, ${projectId}::uuid, kind, alias, hardware_id, dev_eui, application_id
+      insert into devices (id, project_id, kind, alias, hardware_id, dev_eui, application_id, tags)
+      select id, ${projectId}::uuid, kind, alias, hardware_id, dev_eui, application_id, ${sorted(sql`tags`)}
       from given where is_new
     ),
     added_status as (
