@@ -1,10 +1,11 @@
 import { pipeline } from "node:stream/promises";
 import type { DeviceList } from "../../worker/contract/fleet/devices.ts";
 import type { FileReading, ImportResult } from "../../worker/contract/inventory/inventory.ts";
-import { MAX_FILE_BYTES } from "../../worker/contract/inventory/values.ts";
+import { createInterface } from "node:readline/promises";
+import { type FileFlags, fileQueryOf, readInventory } from "./file-flags.ts";
 import { CliError, errorCode } from "../errors.ts";
-import { readInput, writeWhole } from "../files.ts";
-import { counted, EXIT_PARTIAL, type OutputFlags, print, printResult, table } from "../output.ts";
+import { writeWhole } from "../files.ts";
+import { counted, EXIT_PARTIAL, note, someOf, type OutputFlags, print, printResult, table } from "../output.ts";
 import { Progress } from "../progress.ts";
 import { openApi, type ServerFlags } from "../remote/target.ts";
 import { filterOf } from "./filter-flags.ts";
@@ -24,19 +25,44 @@ export function describeReading({ sheet, columns, ignored_columns, warnings }: F
   ].filter(([, text]) => text);
 }
 
+function describeRenames({ renamed, changes }: ImportResult): string {
+  const renames = changes.flatMap(({ fields }) =>
+    fields.flatMap(({ field, from, to }) => (field === "alias" && from ? `${from} to ${to}` : [])),
+  );
+  return someOf(renames, renamed);
+}
+
+/** Only a person at a terminal is asked. A script is told, and goes on. */
+async function announceRenames(preview: ImportResult, asks: boolean): Promise<void> {
+  if (preview.renamed === 0) return;
+  note(`This renames ${counted(preview.renamed, "device")}: ${describeRenames(preview)}.`);
+  if (!asks || !process.stdin.isTTY || !process.stdout.isTTY) return;
+  using lines = createInterface({ input: process.stdin, output: process.stderr });
+  if (/^y(es)?$/i.test((await lines.question("Go on? [y/N] ")).trim())) return;
+  throw new CliError("Nothing was imported. With --no-rename, devices keep their aliases.");
+}
+
 export async function importDevices(
   file: string,
-  flags: Flags & { dryRun?: boolean; sheet?: string; dateOrder?: string },
+  flags: Flags & FileFlags & { dryRun?: boolean; dateOrder?: string; rename: boolean; yes?: boolean },
 ): Promise<void> {
   const api = await openApi(flags);
-  const body = await readInput(file, MAX_FILE_BYTES);
-  const query = { dry_run: flags.dryRun, sheet: flags.sheet, date_order: flags.dateOrder };
-  const result = await api.json<ImportResult>("/admin/devices/import", { query, body });
-  const { created, updated, unchanged, errors } = result;
+  const body = await readInventory(file);
+  const query = { ...fileQueryOf(flags), date_order: flags.dateOrder, rename: flags.rename && undefined };
+  const send = (dry_run?: boolean): Promise<ImportResult> =>
+    api.json("/admin/devices/import", { query: { ...query, dry_run }, body });
+  if (flags.rename && !flags.dryRun) await announceRenames(await send(true), !flags.yes && file !== "-");
+  const result = await send(flags.dryRun);
+  const { created, updated, unchanged, errors, near_twins } = result;
   printResult(flags, result, [
     `${result.dry_run ? "Dry run: " : ""}${created} created, ${updated} updated, ${unchanged} unchanged, ${counted(errors.length, "row")} left out.`,
     ...table(
-      [...describeReading(result.file), ...errors.map(({ row, detail }) => [`Row ${row}`, detail])],
+      [
+        ...describeReading(result.file),
+        ...(result.renamed > 0 ? [["Renames", describeRenames(result)]] : []),
+        ...near_twins.map(({ row, detail }) => ["Near twin", `Row ${row}: ${detail}`]),
+        ...errors.map(({ row, detail }) => [`Row ${row}`, detail]),
+      ],
       "  ",
     ),
   ]);

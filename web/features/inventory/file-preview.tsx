@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { For, Show } from "solid-js";
 import type { FileReading } from "../../../worker/contract/inventory/inventory.ts";
-import { PREVIEW_ROWS } from "../../../worker/contract/inventory/values.ts";
+import { type FileField, PREVIEW_ROWS } from "../../../worker/contract/inventory/values.ts";
 import { describeError, isRefusal } from "../../api/errors.ts";
 import { StatusDot, type Tone } from "../../ui/badge.tsx";
 import { Button } from "../../ui/button.tsx";
@@ -10,10 +10,9 @@ import { CopyButton } from "../../ui/code.tsx";
 import { Select } from "../../ui/field.tsx";
 import { formatNumber } from "../../ui/format.ts";
 import { Spinner } from "../../ui/icon.tsx";
-import type { Preview } from "./upload.ts";
+import { ColumnPicker } from "./column-picker.tsx";
+import type { Preview, Reading } from "./upload.ts";
 import "./file-preview.css";
-
-const NAMED_COLUMNS = 6;
 
 export interface Group {
   label: string;
@@ -25,6 +24,8 @@ export interface Group {
   lines: { text: string; note?: string }[];
   /** What the copy button calls the lines. Give it only if they are complete. */
   copy?: string;
+  /** Its rows are counted in another group, so it has no place in the tally. */
+  isAside?: true;
 }
 
 function GroupLines(props: { group: Group }): JSX.Element {
@@ -57,17 +58,12 @@ function GroupLines(props: { group: Group }): JSX.Element {
   );
 }
 
-function describeColumns({ header_row, columns, ignored_columns }: FileReading): string {
-  const names = [...new Set(columns.map(({ name }) => name))].join(", ");
-  const more = ignored_columns.length - NAMED_COLUMNS;
-  const ignored = `${ignored_columns.slice(0, NAMED_COLUMNS).join(", ")}${more > 0 ? ` and ${more} more` : ""}`;
-  return `Read from the header in row ${header_row}: ${names}.${ignored && ` Ignored: ${ignored}.`}`;
-}
-
 interface FilePreviewProps<T> {
   preview: Preview<T>;
   groups: (answer: T) => Group[];
-  onSheet: (name: string) => void;
+  fields: readonly FileField[];
+  reading: Reading;
+  onReading: (reading: Reading) => void;
   /** Further questions about how to read the file. */
   children?: JSX.Element;
 }
@@ -95,22 +91,35 @@ export function FilePreview<T extends { file: FileReading }>(props: FilePreviewP
           <Spinner /> Checking…
         </p>
       </Show>
-      <Show when={props.preview.shown()?.file}>
+      <Show when={props.preview.file()}>
         {(file) => (
-          <div class="file-preview stack" aria-busy={props.preview.pending() ? "true" : undefined}>
+          <>
             <Show when={file().sheets.length > 1}>
               <Select
                 label="Sheet"
                 options={file().sheets.map((name) => ({ value: name, label: name }))}
                 value={file().sheet ?? ""}
-                onChange={props.onSheet}
+                onChange={(sheet) => props.onReading({ sheet })}
               />
             </Show>
-            {props.children}
+            <ColumnPicker
+              file={file()}
+              fields={props.fields}
+              isNeeded={props.preview.error() !== undefined}
+              reading={props.reading}
+              onChange={props.onReading}
+            />
+          </>
+        )}
+      </Show>
+      <Show when={props.preview.shown()?.file}>
+        {(file) => (
+          <div class="file-preview stack" aria-busy={props.preview.pending() ? "true" : undefined}>
             <For each={file().warnings}>{(warning) => <Callout>{warning}</Callout>}</For>
+            {props.children}
             <div role="status">
               <dl class="tally">
-                <For each={groups()} keyed={(group) => group.label}>
+                <For each={groups().filter(({ isAside }) => !isAside)} keyed={(group) => group.label}>
                   {(group) => (
                     <div data-empty={group().count === 0}>
                       <dt>{group().label}</dt>
@@ -123,9 +132,6 @@ export function FilePreview<T extends { file: FileReading }>(props: FilePreviewP
             <For each={groups().filter(({ lines }) => lines.length > 0)} keyed={(group) => group.label}>
               {(group) => <GroupLines group={group()} />}
             </For>
-            <Show when={file().header_row}>
-              <p class="field-note">{describeColumns(file())}</p>
-            </Show>
           </div>
         )}
       </Show>

@@ -1,9 +1,11 @@
+import { Checkbox } from "../../ui/checkbox.tsx";
+import { FIELD_LABELS } from "./column-picker.tsx";
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
 import type { ImportResult } from "../../../worker/contract/inventory/inventory.ts";
 import {
   type DateOrder,
-  type ImportedField,
+  FILE_FIELDS,
   MAX_FILE_BYTES,
   MAX_IMPORT_ROWS,
 } from "../../../worker/contract/inventory/values.ts";
@@ -13,7 +15,7 @@ import { counted, formatBytes, formatNumber, formatTime } from "../../ui/format.
 import { toast } from "../../ui/toast.tsx";
 import { DEVICE } from "../fleet/labels.ts";
 import { FilePreview, type Group } from "./file-preview.tsx";
-import { createPreview, FILE_TYPES, sendUpload } from "./upload.ts";
+import { createPreview, FILE_TYPES, paramsOf, type Reading, sendUpload } from "./upload.ts";
 
 const PATH = "/admin/devices/import";
 const DATE_ORDERS = optionsOf<DateOrder | "">({
@@ -21,17 +23,6 @@ const DATE_ORDERS = optionsOf<DateOrder | "">({
   dmy: "Day first: 03/04 is 3 April",
   mdy: "Month first: 03/04 is 4 March",
 });
-const FIELD_LABELS: Record<ImportedField, string> = {
-  alias: "Alias",
-  hardware_id: "Serial",
-  dev_eui: "DevEUI",
-  application_id: "Application",
-  model: "Model",
-  manufacturer: "Manufacturer",
-  os_version: "OS",
-  agent_version: "Agent",
-  last_seen_at: "Last seen",
-};
 
 function describeField({ field, from, to }: ImportResult["changes"][number]["fields"][number]): string {
   const values = [from ?? [], to]
@@ -40,7 +31,7 @@ function describeField({ field, from, to }: ImportResult["changes"][number]["fie
   return `${FIELD_LABELS[field]} ${values.join(" → ")}`;
 }
 
-function groupsOf({ created, updated, unchanged, changes, errors }: ImportResult): Group[] {
+function groupsOf({ created, updated, unchanged, changes, errors, near_twins }: ImportResult): Group[] {
   const linesOf = (wanted: "create" | "update") =>
     changes
       .filter(({ action }) => action === wanted)
@@ -63,16 +54,28 @@ function groupsOf({ created, updated, unchanged, changes, errors }: ImportResult
       lines: errors.map(({ row, detail }) => ({ text: `Row ${row}`, note: detail })),
       copy: "errors",
     },
+    {
+      label: "Near twins",
+      tone: "warning",
+      count: near_twins.length,
+      hint: "These rows are imported.",
+      lines: near_twins.map(({ row, detail }) => ({ text: `Row ${row}`, note: detail })),
+      copy: "near twins",
+      isAside: true,
+    },
   ];
 }
 
 export function ImportDialog(props: { onImported: () => void; onClose: () => void }): JSX.Element {
   const [file, setFile] = createSignal<File>();
-  const [options, setOptions] = createSignal<{ sheet?: string; date_order?: DateOrder | "" }>({});
-  const preview = createPreview<ImportResult>(PATH, file, () => ({ ...options(), dry_run: true }));
+  const [options, setOptions] = createSignal<Reading>({});
+  const preview = createPreview<ImportResult>(PATH, file, () => ({ ...paramsOf(options()), dry_run: true }));
   const count = () => (preview.current()?.answer.created ?? 0) + (preview.current()?.answer.updated ?? 0);
   const asksDateOrder = () =>
     options().date_order || preview.shown()?.errors.some(({ reason }) => reason === "ambiguous_date");
+  const hasNearMisses = () =>
+    options().accept_near_misses || preview.shown()?.errors.some(({ reason }) => reason === "near_miss");
+  const hasRenames = () => options().rename === false || (preview.shown()?.renamed ?? 0) > 0;
 
   async function submit() {
     const upload = preview.current()?.upload;
@@ -89,7 +92,7 @@ export function ImportDialog(props: { onImported: () => void; onClose: () => voi
     <FormDialog
       wide
       title="Import devices"
-      description="Use an export from Fleetsweep, Fleet, Intune, Jamf or The Things Stack. Devices that are already here are updated, and none is removed."
+      description="Use an export from Fleetsweep or another console, or the one made before a delete. Devices that are already here are updated, and none is removed."
       submitLabel={count() > 0 ? `Import ${counted(count(), DEVICE)}` : "Import devices"}
       incomplete={count() === 0}
       onSubmit={submit}
@@ -97,14 +100,20 @@ export function ImportDialog(props: { onImported: () => void; onClose: () => voi
     >
       <FilePicker
         label="File"
-        hint={`CSV or .xlsx, up to ${formatNumber(MAX_IMPORT_ROWS)} rows and ${formatBytes(MAX_FILE_BYTES)}. You see a preview first.`}
+        hint={`CSV, .xlsx or JSON, up to ${formatNumber(MAX_IMPORT_ROWS)} rows and ${formatBytes(MAX_FILE_BYTES)}. You see a preview first.`}
         accept={FILE_TYPES}
         onChange={(chosen) => {
           setFile(chosen);
           setOptions({});
         }}
       />
-      <FilePreview preview={preview} groups={groupsOf} onSheet={(sheet) => setOptions({ sheet })}>
+      <FilePreview preview={preview} groups={groupsOf} fields={FILE_FIELDS} reading={options()} onReading={setOptions}>
+<Show when={hasRenames()}>
+<Checkbox label="Keep the aliases that devices have now" checked={options().rename === false} onChange={(keeps) => setOptions({ ...options(), rename: !keeps })} />
+</Show>
+<Show when={hasNearMisses()}>
+<Checkbox label="Accept near misses" hint="A serial that differs only in case updates the known device." checked={options().accept_near_misses === true} onChange={(accept_near_misses) => setOptions({ ...options(), accept_near_misses })} />
+</Show>
         <Show when={asksDateOrder()}>
           <Select
             label="Date order"

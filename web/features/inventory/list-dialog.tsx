@@ -1,8 +1,9 @@
+import { Checkbox } from "../../ui/checkbox.tsx";
 import type { JSX } from "@solidjs/web";
-import { createSignal } from "solid-js";
+import { createSignal, Show } from "solid-js";
 import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import type { ListSelection } from "../../../worker/contract/inventory/inventory.ts";
-import { MAX_FILE_BYTES, MAX_LIST_ENTRIES } from "../../../worker/contract/inventory/values.ts";
+import { IDENTIFIERS, MAX_FILE_BYTES, MAX_LIST_ENTRIES } from "../../../worker/contract/inventory/values.ts";
 import { hasCode } from "../../api/errors.ts";
 import type { Selection } from "../../table/selection.ts";
 import { FilePicker, TextArea } from "../../ui/field.tsx";
@@ -11,7 +12,7 @@ import { counted, formatBytes, formatNumber } from "../../ui/format.ts";
 import { Tabs } from "../../ui/tabs.tsx";
 import { DEVICE } from "../fleet/labels.ts";
 import { FilePreview, type Group } from "./file-preview.tsx";
-import { createPreview, FILE_TYPES, sendUpload } from "./upload.ts";
+import { createPreview, FILE_TYPES, paramsOf, type Reading, sendUpload } from "./upload.ts";
 
 const PATH = "/admin/devices/selection/from-list";
 const SOURCES = [
@@ -34,6 +35,18 @@ function groupsOf(list: ListSelection): Group[] {
   }));
   return [
     { label: "Matched", tone: "success", count: list.total_count, lines },
+    {
+      label: "Near misses",
+      tone: "warning",
+      count: list.near_misses.length,
+      hint: "These differ only in case or the like.",
+      lines: list.near_misses.map(({ entry, alias, hardware_id }) => ({
+        text: entry,
+        note: `→ ${alias}${hardware_id ? ` · ${hardware_id}` : ""}`,
+      })),
+      copy: "near misses",
+      isAside: true,
+    },
     leftOut("Not found", list.not_found, "Case and leading zeros count."),
     leftOut("Ambiguous", list.ambiguous, "Several devices fit, or the row's columns disagree. Use ids."),
     leftOut("Damaged", list.damaged, "A spreadsheet rewrote these. Use the original export."),
@@ -47,17 +60,18 @@ export function ListDialog(props: {
   const [source, setSource] = createSignal<"paste" | "file">("paste");
   const [text, setText] = createSignal("");
   const [file, setFile] = createSignal<File>();
-  const [sheet, setSheet] = createSignal<string>();
+  const [reading, setReading] = createSignal<Reading>({});
   const preview = createPreview<ListSelection>(
     PATH,
     () => (source() === "file" ? file() : text().trim() && text()),
-    () => ({ sheet: sheet() }),
+    () => paramsOf(reading()),
   );
   const count = () => preview.current()?.answer.total_count ?? 0;
+  const nearMisses = () => preview.shown()?.near_misses.length ?? 0;
 
   function choose(chosen?: File) {
     setFile(chosen);
-    setSheet(undefined);
+    setReading({});
   }
 
   async function select() {
@@ -99,19 +113,27 @@ export function ListDialog(props: {
               label="Devices"
               hint="One on each line, or cells copied from a spreadsheet."
               value={text()}
-              onChange={setText}
+              onChange={(typed) => {
+// What was accepted for one list must not pass unseen for another.
+setReading({});
+setText(typed);
+}}
             />
           ) : (
             <FilePicker
               label="File"
-              hint={`Text, CSV or .xlsx, up to ${formatNumber(MAX_LIST_ENTRIES)} entries and ${formatBytes(MAX_FILE_BYTES)}.`}
+              hint={`Text, CSV, .xlsx or JSON, up to ${formatNumber(MAX_LIST_ENTRIES)} entries and ${formatBytes(MAX_FILE_BYTES)}.`}
               accept={FILE_TYPES}
               onChange={choose}
             />
           )
         }
       </Tabs>
-      <FilePreview preview={preview} groups={groupsOf} onSheet={setSheet} />
+      <FilePreview preview={preview} groups={groupsOf} fields={IDENTIFIERS} reading={reading()} onReading={setReading}>
+<Show when={nearMisses() > 0}>
+<Checkbox label={`Accept ${counted(nearMisses(), ["near miss", "near misses"])}`} checked={reading().accept_near_misses === true} onChange={(accept_near_misses) => setReading({ ...reading(), accept_near_misses })} />
+</Show>
+</FilePreview>
     </FormDialog>
   );
 }

@@ -36,6 +36,10 @@ export type ImportedField = (typeof IMPORTED_FIELDS)[number];
 export const FILE_FIELDS = ["id", "kind", ...IMPORTED_FIELDS, "tags"] as const;
 export type FileField = (typeof FILE_FIELDS)[number];
 
+/** The fields that say which device a row is about. */
+export const IDENTIFIERS = ["id", "dev_eui", "hardware_id", "alias"] as const;
+export type Identifier = (typeof IDENTIFIERS)[number];
+
 export const COLUMN_USES = [...FILE_FIELDS, "ignore"] as const;
 export type ColumnUse = (typeof COLUMN_USES)[number];
 /** Which column is which, by its heading or by its place, such as "#2". */

@@ -1,8 +1,12 @@
 import { MAX_FILE_BYTES } from "./values.ts";
 
+export const DAMAGED_GZIP = "The gzip file is damaged or cut short. Download it again.";
+
 const NEWLINE = 0x0a;
 const ANY_TABLE = new TextEncoder().encode('{"table":"');
 const DEVICES = new TextEncoder().encode('{"table":"devices"');
+
+export type Chunks = AsyncIterable<Uint8Array>;
 
 export function isGzip(start: Uint8Array): boolean {
   return start[0] === 0x1f && start[1] === 0x8b;
@@ -22,7 +26,7 @@ function isHistory(bytes: Uint8Array, at: number): boolean {
  * The export made before a delete without its lines of history, which can be gigabytes. Any other file comes
  * back whole. It stops once it has more than a file may hold, so the caller has to check the length.
  */
-export async function withoutHistory(unpacked: AsyncIterable<Uint8Array>): Promise<Uint8Array<ArrayBuffer>> {
+export async function withoutHistory(unpacked: Chunks): Promise<Uint8Array<ArrayBuffer>> {
   let kept = new Uint8Array(0);
   let size = 0;
   const keep = (bytes: Uint8Array): void => {
@@ -52,4 +56,48 @@ export async function withoutHistory(unpacked: AsyncIterable<Uint8Array>): Promi
   }
   keep(held);
   return kept.subarray(0, size);
+}
+
+/** A file's first bytes, and all of it. */
+export async function peek(chunks: AsyncIterator<Uint8Array>): Promise<{ start: Uint8Array; whole: Chunks }> {
+  const read: Uint8Array[] = [];
+  const start: number[] = [];
+  while (start.length < 2) {
+    const { done, value } = await chunks.next();
+    if (done) break;
+    read.push(value);
+    start.push(...value.subarray(0, 2));
+  }
+  async function* whole(): Chunks {
+    yield* read;
+    yield* { [Symbol.asyncIterator]: () => chunks };
+  }
+  return { start: Uint8Array.from(start), whole: whole() };
+}
+
+/** Not every browser can iterate a stream. */
+export async function* chunksOf(stream: ReadableStream<Uint8Array>): Chunks {
+  const reader = stream.getReader();
+  for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+}
+
+/** What a client sends of a file: unpacked, without history, and within the limit. */
+export async function leanFile(file: Chunks): Promise<Uint8Array<ArrayBuffer>> {
+  const { start, whole } = await peek(file[Symbol.asyncIterator]());
+  const source = whole[Symbol.asyncIterator]();
+  const packed = (): ReadableStream =>
+    new ReadableStream({
+      async pull(stream) {
+        const { done, value } = await source.next();
+        if (done) stream.close();
+        else stream.enqueue(value);
+      },
+    });
+  const lean = await (isGzip(start)
+    ? withoutHistory(chunksOf(packed().pipeThrough(new DecompressionStream("gzip")))).catch(() => {
+        throw new Error(DAMAGED_GZIP);
+      })
+    : withoutHistory(whole));
+  if (lean.length <= MAX_FILE_BYTES) return lean;
+  throw new Error(`The file is over the limit of ${MAX_FILE_BYTES.toLocaleString("en-US")} bytes. Split it.`);
 }

@@ -6,7 +6,7 @@ import type { DeviceKind } from "../../contract/fleet/values.ts";
 import { textArray, uuidArray } from "../../db/client.ts";
 import { ApiError, formatCount } from "../../platform/errors.ts";
 import { tidy } from "./files/cells.ts";
-import type { Identifier } from "./files/header.ts";
+import type { Identifier } from "../../contract/inventory/values.ts";
 
 export interface Identified {
   id: string;

@@ -1,10 +1,7 @@
-import type { ColumnChoice, FileField } from "../../../contract/inventory/values.ts";
+import { type ColumnChoice, type FileField, IDENTIFIERS } from "../../../contract/inventory/values.ts";
 import { quoted } from "./cells.ts";
 import { invalidFile, type Row } from "./grid.ts";
 import { isAboutLoans, isAboutPeople, isVague, KNOWN_HEADINGS, keyOf } from "./headings.ts";
-
-export const IDENTIFIERS = ["id", "dev_eui", "hardware_id", "alias"] as const;
-export type Identifier = (typeof IDENTIFIERS)[number];
 
 export interface Column {
   name: string;

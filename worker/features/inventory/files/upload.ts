@@ -5,11 +5,9 @@ import {
   MAX_FILE_BYTES,
   MAX_UNPACKED_EXPORT_BYTES,
 } from "../../../contract/inventory/values.ts";
-import { isGzip, mayHoldHistory, withoutHistory } from "../../../contract/inventory/without-history.ts";
+import { type Chunks, DAMAGED_GZIP, peek, isGzip, mayHoldHistory, withoutHistory } from "../../../contract/inventory/without-history.ts";
 import { ApiError, formatCount } from "../../../platform/errors.ts";
 import { invalidFile } from "./grid.ts";
-
-type Chunks = AsyncIterable<Uint8Array>;
 
 function tooLarge(what: string, maxBytes: number): ApiError {
   const advice =
@@ -36,7 +34,7 @@ async function* gunzip(chunks: Chunks): Chunks {
     yield* packed.pipe(unpacker);
   } catch (error) {
     if (error instanceof ApiError) throw error;
-    throw invalidFile("The gzip file is damaged or cut short. Download it again.");
+    throw invalidFile(DAMAGED_GZIP);
   } finally {
     packed.destroy();
   }
@@ -47,19 +45,10 @@ export async function readUpload({ body, headers }: Request): Promise<Uint8Array
   if (!body) return new Uint8Array();
   const rest = body.values({ preventCancel: true });
   try {
-    let start = Buffer.alloc(0);
-    while (start.length < 2) {
-      const { value } = await rest.next();
-      if (!value) return start;
-      start = Buffer.concat([start, value]);
-    }
+    const { start, whole } = await peek(rest);
     const maxBytes = mayHoldHistory(start) ? MAX_EXPORT_BYTES : MAX_FILE_BYTES;
     if (Number(headers.get("content-length")) > maxBytes) throw tooLarge("The file is", maxBytes);
-    const whole = async function* (): Chunks {
-      yield start;
-      yield* rest;
-    };
-    const sent = limited(whole(), "The file is", maxBytes);
+    const sent = limited(whole, "The file is", maxBytes);
     const file = await withoutHistory(
       isGzip(start) ? limited(gunzip(sent), "The file unpacks to", MAX_UNPACKED_EXPORT_BYTES) : sent,
     );

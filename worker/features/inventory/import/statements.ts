@@ -126,7 +126,8 @@ export async function applyPlan(
     ]);
     return audited.length > 0;
   } catch (error) {
-    if (hasSqlState(error, SQLSTATE.uniqueViolation)) return false;
+    const hasTooManyTags = hasSqlState(error, SQLSTATE.checkViolation, "devices_tag_count");
+    if (hasTooManyTags || hasSqlState(error, SQLSTATE.uniqueViolation)) return false;
     throw error;
   }
 }

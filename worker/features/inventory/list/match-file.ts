@@ -1,11 +1,11 @@
 import { sql } from "drizzle-orm";
 import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
-import { MAX_LIST_ENTRIES } from "../../../contract/inventory/values.ts";
+import { type Identifier, MAX_LIST_ENTRIES } from "../../../contract/inventory/values.ts";
 import { queryRows } from "../../../db/client.ts";
 import type { Database } from "../../../platform/services.ts";
 import { isDamaged, unguard } from "../files/cells.ts";
 import { type Row, tooManyRows } from "../files/grid.ts";
-import { type Column, type Header, type Identifier, identifies } from "../files/header.ts";
+import { type Column, type Header, identifies } from "../files/header.ts";
 import type { OpenFile } from "../files/open.ts";
 import { readBare, readFields } from "../files/table.ts";
 import { createFinder, type Finder, hasIdentifier, type Identified } from "../lookup.ts";
