@@ -1,10 +1,6 @@
 import { createReadStream } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
-import {
-  COLUMN_USES,
-  type ColumnChoice,
-  MAX_LIST_ENTRIES,
-} from "../../worker/contract/inventory/values.ts";
+import { COLUMN_USES, type ColumnChoice, MAX_LIST_ENTRIES } from "../../worker/contract/inventory/values.ts";
 import { leanFile } from "../../worker/contract/inventory/without-history.ts";
 import { wholeNumber } from "../commands/flags.ts";
 import { CliError, errorMessage } from "../errors.ts";
@@ -28,7 +24,11 @@ export function withFileFlags(command: Command): Command {
   return command
     .option("--sheet <name>", "the workbook's sheet to read")
     .option("--header-row <n>", "the row with the headings, or 0 for none", wholeNumber(0, MAX_LIST_ENTRIES))
-    .option("--column <heading=field>", "which column is which, such as Unit=alias, '#2=hardware_id' or Name=ignore", addColumn)
+    .option(
+      "--column <heading=field>",
+      "which column is which, such as Unit=alias, '#2=hardware_id' or Name=ignore",
+      addColumn,
+    )
     .option("--accept-near-misses", "take an entry that differs only in case for the known device");
 }
 

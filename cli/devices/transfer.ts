@@ -1,13 +1,22 @@
+import { createInterface } from "node:readline/promises";
 import { pipeline } from "node:stream/promises";
 import type { DeviceList } from "../../worker/contract/fleet/devices.ts";
 import type { FileReading, ImportResult } from "../../worker/contract/inventory/inventory.ts";
-import { createInterface } from "node:readline/promises";
-import { type FileFlags, fileQueryOf, readInventory } from "./file-flags.ts";
 import { CliError, errorCode } from "../errors.ts";
 import { writeWhole } from "../files.ts";
-import { counted, EXIT_PARTIAL, note, someOf, type OutputFlags, print, printResult, table } from "../output.ts";
+import {
+  counted,
+  EXIT_PARTIAL,
+  note,
+  type OutputFlags,
+  print,
+  printResult,
+  someOf,
+  table,
+} from "../output.ts";
 import { Progress } from "../progress.ts";
 import { openApi, type ServerFlags } from "../remote/target.ts";
+import { type FileFlags, fileQueryOf, readInventory } from "./file-flags.ts";
 import { filterOf } from "./filter-flags.ts";
 
 type Flags = ServerFlags & OutputFlags;

@@ -32,6 +32,8 @@ export const importFile = (project: Account, file, query = {}) => send(project, 
 
 export const selectList = (project: Account, file, query = {}) => send(project, FROM_LIST, file, query);
 
+export const faults = (result) => result.errors.map(({ row, reason }) => [row, reason]);
+
 /** The named fields of every device, in the order of their aliases. */
 export async function fleetOf(project: Account, ...fields: string[]) {
   const { devices } = await listAll(project, { limit: 500 });

@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
 import { type Account, until, useApp } from "../../support/index.ts";
 import { enrol, listAll, ROOMY, remove, seedFleet } from "../fleet.ts";
-import { csv, EXPORT, fleetOf, IMPORT, importFile } from "./files.ts";
+import { csv, EXPORT, faults, fleetOf, IMPORT, importFile } from "./files.ts";
 
 const app = useApp({ settings: ROOMY });
 
@@ -10,7 +10,6 @@ const SECRET = "5EC12E75EC12E75EC12E75EC12E75EC1";
 const FOREIGN_ID = "0b7f6c52-91de-4a38-8c05-d2e4f6a81b39";
 const WRITE = "jsonb_array_elements";
 
-const faults = (result) => result.errors.map(({ row, reason }) => [row, reason]);
 const auditOf = async (project: Account, event: string) =>
   (await project.api.get(`/admin/audit?event=${event}`)).body.entries;
 

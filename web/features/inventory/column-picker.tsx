@@ -51,7 +51,9 @@ export function ColumnPicker(props: ColumnPickerProps): JSX.Element {
   const hasRows = () => props.file.header_row !== null || !props.file.all_columns.some(({ name }) => name);
 
   function choose(index: number, use: ColumnUse) {
-    const others = Object.entries(props.reading.columns ?? {}).filter(([, was]) => was !== use || use === "ignore");
+    const others = Object.entries(props.reading.columns ?? {}).filter(
+      ([, was]) => was !== use || use === "ignore",
+    );
     props.onChange({ ...props.reading, columns: { ...Object.fromEntries(others), [`#${index + 1}`]: use } });
   }
 

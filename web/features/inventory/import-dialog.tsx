@@ -1,5 +1,3 @@
-import { Checkbox } from "../../ui/checkbox.tsx";
-import { FIELD_LABELS } from "./column-picker.tsx";
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
 import type { ImportResult } from "../../../worker/contract/inventory/inventory.ts";
@@ -9,11 +7,13 @@ import {
   MAX_FILE_BYTES,
   MAX_IMPORT_ROWS,
 } from "../../../worker/contract/inventory/values.ts";
+import { Checkbox } from "../../ui/checkbox.tsx";
 import { FilePicker, optionsOf, Select } from "../../ui/field.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { counted, formatBytes, formatNumber, formatTime } from "../../ui/format.ts";
 import { toast } from "../../ui/toast.tsx";
 import { DEVICE } from "../fleet/labels.ts";
+import { FIELD_LABELS } from "./column-picker.tsx";
 import { FilePreview, type Group } from "./file-preview.tsx";
 import { createPreview, FILE_TYPES, paramsOf, type Reading, sendUpload } from "./upload.ts";
 
@@ -107,13 +107,28 @@ export function ImportDialog(props: { onImported: () => void; onClose: () => voi
           setOptions({});
         }}
       />
-      <FilePreview preview={preview} groups={groupsOf} fields={FILE_FIELDS} reading={options()} onReading={setOptions}>
-<Show when={hasRenames()}>
-<Checkbox label="Keep the aliases that devices have now" checked={options().rename === false} onChange={(keeps) => setOptions({ ...options(), rename: !keeps })} />
-</Show>
-<Show when={hasNearMisses()}>
-<Checkbox label="Accept near misses" hint="A serial that differs only in case updates the known device." checked={options().accept_near_misses === true} onChange={(accept_near_misses) => setOptions({ ...options(), accept_near_misses })} />
-</Show>
+      <FilePreview
+        preview={preview}
+        groups={groupsOf}
+        fields={FILE_FIELDS}
+        reading={options()}
+        onReading={setOptions}
+      >
+        <Show when={hasRenames()}>
+          <Checkbox
+            label="Keep the aliases that devices have now"
+            checked={options().rename === false}
+            onChange={(keeps) => setOptions({ ...options(), rename: !keeps })}
+          />
+        </Show>
+        <Show when={hasNearMisses()}>
+          <Checkbox
+            label="Accept near misses"
+            hint="A serial that differs only in case updates the known device."
+            checked={options().accept_near_misses === true}
+            onChange={(accept_near_misses) => setOptions({ ...options(), accept_near_misses })}
+          />
+        </Show>
         <Show when={asksDateOrder()}>
           <Select
             label="Date order"

@@ -1,4 +1,3 @@
-import { Checkbox } from "../../ui/checkbox.tsx";
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
 import type { Device } from "../../../worker/contract/fleet/devices.ts";
@@ -6,6 +5,7 @@ import type { ListSelection } from "../../../worker/contract/inventory/inventory
 import { IDENTIFIERS, MAX_FILE_BYTES, MAX_LIST_ENTRIES } from "../../../worker/contract/inventory/values.ts";
 import { hasCode } from "../../api/errors.ts";
 import type { Selection } from "../../table/selection.ts";
+import { Checkbox } from "../../ui/checkbox.tsx";
 import { FilePicker, TextArea } from "../../ui/field.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { counted, formatBytes, formatNumber } from "../../ui/format.ts";
@@ -114,10 +114,10 @@ export function ListDialog(props: {
               hint="One on each line, or cells copied from a spreadsheet."
               value={text()}
               onChange={(typed) => {
-// What was accepted for one list must not pass unseen for another.
-setReading({});
-setText(typed);
-}}
+                // What was accepted for one list must not pass unseen for another.
+                setReading({});
+                setText(typed);
+              }}
             />
           ) : (
             <FilePicker
@@ -129,11 +129,21 @@ setText(typed);
           )
         }
       </Tabs>
-      <FilePreview preview={preview} groups={groupsOf} fields={IDENTIFIERS} reading={reading()} onReading={setReading}>
-<Show when={nearMisses() > 0}>
-<Checkbox label={`Accept ${counted(nearMisses(), ["near miss", "near misses"])}`} checked={reading().accept_near_misses === true} onChange={(accept_near_misses) => setReading({ ...reading(), accept_near_misses })} />
-</Show>
-</FilePreview>
+      <FilePreview
+        preview={preview}
+        groups={groupsOf}
+        fields={IDENTIFIERS}
+        reading={reading()}
+        onReading={setReading}
+      >
+        <Show when={nearMisses() > 0}>
+          <Checkbox
+            label={`Accept ${counted(nearMisses(), ["near miss", "near misses"])}`}
+            checked={reading().accept_near_misses === true}
+            onChange={(accept_near_misses) => setReading({ ...reading(), accept_near_misses })}
+          />
+        </Show>
+      </FilePreview>
     </FormDialog>
   );
 }

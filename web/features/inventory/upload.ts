@@ -2,8 +2,8 @@ import { createEffect, createSignal } from "solid-js";
 import type { FileReading } from "../../../worker/contract/inventory/inventory.ts";
 import type { ColumnChoice, DateOrder } from "../../../worker/contract/inventory/values.ts";
 import { chunksOf, leanFile } from "../../../worker/contract/inventory/without-history.ts";
-import { ApiError } from "../../api/errors.ts";
 import { api, type Params, withParams } from "../../api/client.ts";
+import { ApiError } from "../../api/errors.ts";
 
 export const FILE_TYPES = ".csv,.tsv,.txt,.xlsx,.zip,.json,.ndjson,.jsonl,.gz";
 

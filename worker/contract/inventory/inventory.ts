@@ -102,7 +102,11 @@ export const importResult = z.object({
         action: z.enum(["create", "update"]),
         alias: z.string(),
         fields: z.array(
-          z.object({ field: z.enum([...IMPORTED_FIELDS, "tags"]), from: z.string().nullable(), to: z.string() }),
+          z.object({
+            field: z.enum([...IMPORTED_FIELDS, "tags"]),
+            from: z.string().nullable(),
+            to: z.string(),
+          }),
         ),
       }),
     )

@@ -3,10 +3,10 @@ import { isUuid } from "../../contract/fields.ts";
 import { normalizeDevEui } from "../../contract/fleet/dev-eui.ts";
 import { isPlaceholderSerial } from "../../contract/fleet/serial.ts";
 import type { DeviceKind } from "../../contract/fleet/values.ts";
+import type { Identifier } from "../../contract/inventory/values.ts";
 import { textArray, uuidArray } from "../../db/client.ts";
 import { ApiError, formatCount } from "../../platform/errors.ts";
 import { tidy } from "./files/cells.ts";
-import type { Identifier } from "../../contract/inventory/values.ts";
 
 export interface Identified {
   id: string;

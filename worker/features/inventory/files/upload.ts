@@ -5,7 +5,14 @@ import {
   MAX_FILE_BYTES,
   MAX_UNPACKED_EXPORT_BYTES,
 } from "../../../contract/inventory/values.ts";
-import { type Chunks, DAMAGED_GZIP, peek, isGzip, mayHoldHistory, withoutHistory } from "../../../contract/inventory/without-history.ts";
+import {
+  type Chunks,
+  DAMAGED_GZIP,
+  isGzip,
+  mayHoldHistory,
+  peek,
+  withoutHistory,
+} from "../../../contract/inventory/without-history.ts";
 import { ApiError, formatCount } from "../../../platform/errors.ts";
 import { invalidFile } from "./grid.ts";
 

@@ -1,7 +1,7 @@
-import { normalizeTag, TAG_FORM } from "../../../contract/fleet/tag.ts";
 import { isUuid } from "../../../contract/fields.ts";
 import { DEV_EUI_FORM, normalizeDevEui } from "../../../contract/fleet/dev-eui.ts";
 import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
+import { normalizeTag, TAG_FORM } from "../../../contract/fleet/tag.ts";
 import { DEVICE_KINDS, type DeviceKind } from "../../../contract/fleet/values.ts";
 import type { RowError } from "../../../contract/inventory/inventory.ts";
 import {
@@ -86,7 +86,10 @@ function readValue(
 }
 
 function readTags(cell = ""): string[] | Fault {
-  const given = unguard(cell).split(/[,;\r\n]/).map(tidy).filter(Boolean);
+  const given = unguard(cell)
+    .split(/[,;\r\n]/)
+    .map(tidy)
+    .filter(Boolean);
   const bad = given.find((text) => !normalizeTag(text));
   if (bad) return fault("invalid_value", `${quoted(bad)} is not a tag, which has ${TAG_FORM}.`);
   return [...new Set(given.flatMap((text) => normalizeTag(text) ?? []))];
@@ -124,5 +127,13 @@ export function readRow(
   // The Things Stack's id is a name. Fleet's is a row number, and it has no DevEUI.
   const ownName = values.dev_eui && !id && cells.id && readValue("alias", cells.id, order);
   const name = values.alias ?? (typeof ownName === "string" ? ownName : undefined);
-  return { row: number, id, kind, name: name || (values.dev_eui ?? values.hardware_id), values, tags, restores };
+  return {
+    row: number,
+    id,
+    kind,
+    name: name || (values.dev_eui ?? values.hardware_id),
+    values,
+    tags,
+    restores,
+  };
 }

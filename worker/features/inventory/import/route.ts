@@ -24,7 +24,8 @@ function describeChange({ row, device, values, tags }: Change): ImportResult["ch
     values[field] ? { field, from: device?.[field] ?? null, to: values[field] } : [],
   );
   const had = device?.tags ?? [];
-  if (tags.length > 0) fields.push({ field: "tags", from: had.join(", ") || null, to: [...had, ...tags].sort().join(", ") });
+  if (tags.length > 0)
+    fields.push({ field: "tags", from: had.join(", ") || null, to: [...had, ...tags].sort().join(", ") });
   return { row, action: device ? "update" : "create", alias: device?.alias ?? values.alias ?? "", fields };
 }
 

@@ -1,6 +1,6 @@
 import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
-import { isDamaged, isReformatted, tidy, unguard } from "../files/cells.ts";
 import { IDENTIFIERS, type Identifier } from "../../../contract/inventory/values.ts";
+import { isDamaged, isReformatted, tidy, unguard } from "../files/cells.ts";
 import type { FieldRow } from "../files/table.ts";
 import { type Finder, type Identified, serialOf } from "../lookup.ts";
 
