@@ -3,6 +3,7 @@ import { DEVICE_SORT_KEYS } from "../../worker/contract/fleet/values.ts";
 import { DATE_ORDERS } from "../../worker/contract/inventory/values.ts";
 import { DEFAULT_PAGE_ROWS, MAX_SELECTION_DEVICES } from "../../worker/contract/limits.ts";
 import { deleteDevices } from "../devices/delete.ts";
+import { withFileFlags } from "../devices/file-flags.ts";
 import { withFilterFlags } from "../devices/filter-flags.ts";
 import { listDevices } from "../devices/list.ts";
 import { collectTags, tagDevices } from "../devices/tag.ts";
@@ -12,7 +13,6 @@ import { command, notBlank, wholeNumber, withServerFlags } from "./flags.ts";
 /** A list is held in memory to line its columns up. An export is not, and has no limit. */
 const MAX_LISTED_DEVICES = 100_000;
 const MAX_TIMEOUT_SECONDS = 7 * 86_400;
-const SHEET_HELP = "the workbook's sheet to read";
 
 const list = withServerFlags(command("list", "show the devices that match"))
   .option("--limit <n>", "how many at most", wholeNumber(1, MAX_LISTED_DEVICES), DEFAULT_PAGE_ROWS)
@@ -24,9 +24,10 @@ const list = withServerFlags(command("list", "show the devices that match"))
   .action(listDevices);
 
 const importFile = withServerFlags(command("import", "add and update devices from an inventory file"))
-  .argument("<file>", "CSV or a workbook, or - for standard input")
+  .argument("<file>", "CSV, a workbook, JSON or the export made before a delete; - for standard input")
   .option("--dry-run", "report what would change")
-  .option("--sheet <name>", SHEET_HELP)
+  .option("--no-rename", "let known devices keep their aliases")
+  .option("--yes", "do not ask before renaming devices")
   .addOption(new Option("--date-order <order>", "how to read 03/04/2026").choices(DATE_ORDERS))
   .action(importDevices);
 
@@ -36,14 +37,13 @@ const exportFile = withServerFlags(command("export", "write the devices that mat
 
 /** The ways to choose devices, beside the filter. */
 function selecting(name: string, description: string): Command {
-  return withServerFlags(command(name, description))
+  return withFileFlags(withServerFlags(command(name, description)))
     .argument("[ids...]", "device ids, in place of a filter")
     .option(
       "--from-list <file>",
       "the devices that a list, CSV or workbook names; - for standard input",
       notBlank,
     )
-    .option("--sheet <name>", SHEET_HELP)
     .option("--all", "the whole fleet")
     .option(
       "--expected-count <n>",
@@ -71,7 +71,7 @@ const remove = selecting("delete", "preview, confirm and delete devices, and pur
 export const devicesCommand: Command = new Command("devices")
   .description("list, import, export, tag and delete devices")
   .addCommand(withFilterFlags(list))
-  .addCommand(importFile)
+  .addCommand(withFileFlags(importFile))
   .addCommand(withFilterFlags(exportFile))
   .addCommand(withFilterFlags(tag))
   .addCommand(withFilterFlags(remove));

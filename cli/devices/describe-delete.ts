@@ -21,6 +21,12 @@ function filled(rows: (string | undefined | false)[][]): string[] {
   );
 }
 
+function describeNearMisses({ near_misses = [], not_found = [], ambiguous = [] }: Chosen): string {
+  const pairs = someOf(near_misses.map(({ entry, alias }) => `${entry} for ${alias}`));
+  const isLeftOut = [...not_found, ...ambiguous].includes(near_misses[0]?.entry ?? "");
+  return isLeftOut ? `${pairs}; --accept-near-misses selects them` : pairs;
+}
+
 export function describePreview(
   url: string,
   chosen: Chosen,
@@ -35,6 +41,7 @@ export function describePreview(
       ...(chosen.file ? describeReading(chosen.file) : []),
       ["Not found", someOf(chosen.not_found ?? [])],
       ["Ambiguous", someOf(chosen.ambiguous ?? [])],
+      ["Near misses", describeNearMisses(chosen)],
       ["Damaged", someOf(chosen.damaged ?? [])],
       ["On hold", on_hold > 0 && `${formatCount(on_hold)}, which will be skipped`],
       ["Checked in", checked_in > 0 && `${formatCount(checked_in)} since they were selected`],

@@ -22,6 +22,7 @@ function addColumn(text: string, earlier: ColumnChoice = {}): ColumnChoice {
 /** How to read an inventory or a list. */
 export function withFileFlags(command: Command): Command {
   return command
+    .optionsGroup("Reading the file:")
     .option("--sheet <name>", "the workbook's sheet to read")
     .option("--header-row <n>", "the row with the headings, or 0 for none", wholeNumber(0, MAX_LIST_ENTRIES))
     .option(
@@ -29,7 +30,8 @@ export function withFileFlags(command: Command): Command {
       "which column is which, such as Unit=alias, '#2=hardware_id' or Name=ignore",
       addColumn,
     )
-    .option("--accept-near-misses", "take an entry that differs only in case for the known device");
+    .option("--accept-near-misses", "take an entry that differs only in case for the known device")
+    .optionsGroup("Options:");
 }
 
 export function fileQueryOf(flags: FileFlags): Record<string, string | number | boolean | undefined> {

@@ -1,15 +1,13 @@
 import { isUuid } from "../../worker/contract/fields.ts";
 import type { Selection } from "../../worker/contract/fleet/selections.ts";
 import type { ListSelection } from "../../worker/contract/inventory/inventory.ts";
-import { MAX_FILE_BYTES } from "../../worker/contract/inventory/values.ts";
 import { CliError } from "../errors.ts";
-import { readInput } from "../files.ts";
 import type { Api } from "../remote/api.ts";
+import { type FileFlags, fileQueryOf, readInventory } from "./file-flags.ts";
 import { filterOf } from "./filter-flags.ts";
 
-export interface SelectFlags {
+export interface SelectFlags extends FileFlags {
   fromList?: string;
-  sheet?: string;
   all?: boolean;
 }
 
@@ -33,8 +31,8 @@ export async function selectDevices(api: Api, ids: string[], flags: SelectFlags)
   const body =
     flags.fromList === undefined
       ? Buffer.from(["id", ...ids].join("\n"))
-      : await readInput(flags.fromList, MAX_FILE_BYTES);
-  return api.json("/admin/devices/selection/from-list", { query: { sheet: flags.sheet }, body });
+      : await readInventory(flags.fromList);
+  return api.json("/admin/devices/selection/from-list", { query: fileQueryOf(flags), body });
 }
 
 /** The entries of a list that chose no device. */

@@ -40,8 +40,11 @@ async function admit(
   caller.actor = authorize(identity, access, projectId);
 }
 
-async function readBody({ body, maxBodyBytes = MAX_BODY_BYTES }: Route, request: Request): Promise<unknown> {
-  if (body === "file") return readBytes(request, maxBodyBytes);
+async function readBody(
+  { body, maxBodyBytes = MAX_BODY_BYTES, readFile }: Route,
+  request: Request,
+): Promise<unknown> {
+  if (body === "file") return readFile?.(request) ?? readBytes(request, maxBodyBytes);
   return body && validate(body, await readJson(request, maxBodyBytes), "body");
 }
 

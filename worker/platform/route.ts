@@ -63,6 +63,8 @@ interface Declaration {
   /** Each status of success. The first is the usual one; the default is 200. */
   statuses?: readonly number[];
   maxBodyBytes?: number;
+  /** For a `file` body that is too large to hold, of which only a part is wanted. It enforces the limit itself. */
+  readFile?: (request: Request) => Promise<Uint8Array>;
   /** Sees each refusal, to record it or to give another answer. */
   onError?: (error: ApiError, context: ErrorContext) => ApiError | Reply<unknown> | Promise<ApiError>;
 }

@@ -1,8 +1,9 @@
 import { readFile } from "node:fs/promises";
+import { gzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
 import type { Page } from "playwright-core";
 import { expect, test } from "vitest";
-import { fleetOf, workbook } from "../../api/inventory/files.ts";
+import { fleetOf, importFile, workbook } from "../../api/inventory/files.ts";
 import { eventually, gone, seen, useBrowser } from "../../support/browser.ts";
 import { useApp } from "../../support/index.ts";
 import { addDevices, aliasesLeft, devicesScreen, newFleet } from "../devices-screen.ts";
@@ -125,4 +126,39 @@ test("a viewer can export what the filter matches, but can neither import nor se
   const rows = parse(await readFile(await download.path()), { bom: true, columns: true });
   expect(rows.map((row) => row.alias)).toEqual(["till-001"]);
   for (const name of ["Import", "Select from list"]) expect(await ui.button(name).isDisabled()).toBe(true);
+});
+
+test("a near miss is selected only once it is accepted", async () => {
+  const { owner } = await newFleet(app, 1);
+  await importFile(owner, "alias,serial\ntill,AB-7");
+  const ui = inventoryScreen(await open("/devices", owner));
+  await ui.button("Select from list").click();
+  await ui.paste("unit-001\nab-7");
+  await eventually(() => ui.lines("Near misses")).toEqual(["ab-7 → till · AB-7"]);
+  await seen(ui.button("Select 1 device"));
+  await ui.form.getByLabel("Accept 1 near miss").check();
+  await ui.button("Select 2 devices").click();
+  await eventually(ui.ticked).toEqual(["till", "unit-001"]);
+});
+
+test("an import asks which column is which, tells of a rename, and reads a gzipped file", async () => {
+  const { owner } = await newFleet(app, 0);
+  await importFile(owner, "alias,serial\ntill,AB-7");
+  const ui = inventoryScreen(await open("/devices", owner));
+  await ui.button("Import").click();
+  await ui.upload("geraete.csv.gz", gzipSync("Gerät;Nummer;Kontakt\nkasse;AB-7;06.05.2025\nlager;AB7;"));
+  await ui.form.getByLabel("Headings are in").selectOption("Row 1");
+  await ui.form.getByLabel("Gerät").selectOption("Alias");
+  await ui.form.getByLabel("Nummer").selectOption("Serial");
+  await seen(ui.form.getByText('renames 1 device, starting with "till" to "kasse"'));
+  await seen(ui.form.getByText('"Kontakt" looks like a check-in time'));
+  expect(await ui.lines("Near twins")).toEqual([expect.stringMatching(/^Row 3 .*"AB7"/)]);
+  await ui.form.getByLabel("Kontakt").selectOption("Last seen");
+  await ui.form.getByLabel("Keep the aliases").check();
+  await ui.button("Import 2 devices").click();
+  await gone(ui.form);
+  expect(await fleetOf(owner, "alias", "last_seen_at")).toEqual([
+    ["lager", null],
+    ["till", "2025-05-06T00:00:00.000Z"],
+  ]);
 });
