@@ -95,8 +95,8 @@ function platformsOf({ grid, header, isDeleteExport }: OpenFile): Map<number, st
 export function readRows(file: OpenFile, dateOrder?: DateOrder): ReadRows {
   const { header } = file;
   const given = header ? readFields(file, header, header.columns, MAX_IMPORT_ROWS) : readSerials(file);
-  if (header) warnOfUnusedTimes(file, header);
-  else file.warnings.push("The file has no header, so its lines were read as serial numbers.");
+  if (!header) file.warnings.push("The file has no header, so its lines were read as serial numbers.");
+  else if (!file.isDeleteExport) warnOfUnusedTimes(file, header);
   const order = dateOrder ?? inferDateOrder(given.flatMap(({ cells }) => cells.last_seen_at ?? []));
   const platforms = platformsOf(file);
   const read: ReadRows = { rows: [], errors: [], undated: [] };
