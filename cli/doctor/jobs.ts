@@ -16,6 +16,8 @@ interface Job {
 function describe({ kind, id, status, error, is_stuck }: Job): string {
   const job = `The ${kind} of operation ${id}`;
   if (status === "failed") return `${job} failed: ${error}. Retry it on the operation's page.`;
+  if (is_stuck && error)
+    return `${job} has been open for over ${STUCK_MINUTES} minutes, and fails with: ${error}`;
   if (is_stuck)
     return `${job} has not moved for over ${STUCK_MINUTES} minutes. Check the cron and the queue.`;
   return `${job} is being retried after: ${error}`;
@@ -24,13 +26,15 @@ function describe({ kind, id, status, error, is_stuck }: Job): string {
 export async function checkJobs(db: Queryable): Promise<Finding> {
   // A purge that waits is left out while there is still something for it to wait for.
   const { rows } = await db.query<Job>(
-    `select kind, id, status, error, updated_at < now() - make_interval(mins => $1) as is_stuck
+    `select kind, id, status, error, least(updated_at, progressed_at, case when error is not null then opened_at end)
+       < now() - make_interval(mins => $1) as is_stuck
      from (
-       select 'run' as kind, id, status, error, updated_at from bulk_operation_runs where status = 'running'
+       select 'run' as kind, id, status, error, updated_at, progressed_at, created_at as opened_at
+       from bulk_operation_runs where status = 'running'
        union all
-       select 'export', run_id, status, error, updated_at from device_exports where status in ('running', 'failed')
+       select 'export', run_id, status, error, updated_at, progressed_at, null from device_exports where status in ('running', 'failed')
        union all
-       select 'purge', run_id, status, error, updated_at from purge_jobs job
+       select 'purge', run_id, status, error, updated_at, progressed_at, enqueued_at from purge_jobs job
        where status in ('queued', 'running', 'failed') or (status = 'waiting'
          and not exists (select from bulk_operation_runs where id = job.run_id and status = 'running')
          and not exists (select from device_exports where run_id = job.run_id and status in ('running', 'failed')))

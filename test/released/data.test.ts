@@ -10,6 +10,9 @@ import { openRelease, RELEASES } from "./releases.ts";
 
 const graph = await useFakeGraph();
 
+/** Answers that were wrong. The release counted history that a delete had kept as a cleanup's to take. */
+const CORRECTED = ["GET /api/cleanup/counts"];
+
 const samplesOf = (text: string) =>
   Object.fromEntries([...text.matchAll(/^(\w\S*) (\S+)$/gm)].map(([, name, value]) => [name, Number(value)]));
 
@@ -44,7 +47,9 @@ describe.each(RELEASES)("the data of release %s", (version) => {
     for (const { as, call, body, headers, status, reply } of answers) {
       const [method, path] = call.split(" ");
       const today = await clientOf(as)[method.toLowerCase()](path, body, { headers });
-      if (Buffer.isBuffer(today.body)) {
+      if (CORRECTED.includes(call)) {
+        expect.soft(today.body.devices, call).toEqual(reply.devices);
+      } else if (Buffer.isBuffer(today.body)) {
         const lines = linesOf(gunzipSync(today.body).toString());
         const wanted = linesOf(reply).map(({ table, row }) => ({ table, row: expect.objectContaining(row) }));
         expect.soft(lines, call).toEqual(expect.arrayContaining(wanted));

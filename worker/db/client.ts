@@ -1,4 +1,4 @@
-import { neon, neonConfig } from "@neondatabase/serverless";
+import { neon, neonConfig, types } from "@neondatabase/serverless";
 import { SQL, sql } from "drizzle-orm";
 import { drizzle } from "drizzle-orm/neon-http";
 import { pooledUrl } from "../platform/database-url.ts";
@@ -7,10 +7,14 @@ import type { Database } from "../platform/services.ts";
 import type { Settings } from "../platform/settings.ts";
 import { patientFetch } from "./round-trip.ts";
 
+const BIGINT_OID = 20;
+
 /** The HTTP driver holds no socket, so one client may serve every request of an isolate. */
 export function connect(settings: Settings): Database {
   if (settings.NEON_FETCH_ENDPOINT) neonConfig.fetchEndpoint = settings.NEON_FETCH_ENDPOINT;
   neonConfig.fetchFunction = patientFetch(settings.QUERY_TIMEOUT_MS);
+  // Our bigints are counts and serial numbers, far below 2⁵³.
+  types.setTypeParser(BIGINT_OID, Number);
   hideFromErrors(new URL(settings.DATABASE_URL).password);
   // A secret that was set by hand, or by an earlier release, may hold the direct address.
   return drizzle(
@@ -52,6 +56,12 @@ export function textArray(values: readonly string[]): SQL {
 /** A value as a jsonb parameter. SQL is taken to give jsonb already. */
 export function jsonb(value: unknown): SQL {
   return value instanceof SQL ? value : sql`${JSON.stringify(value)}::jsonb`;
+}
+
+/** Gives a JSON object with these values. */
+export function jsonObject(entries: readonly [key: string, value: SQL][]): SQL {
+  const pairs = entries.map(([key, value]) => sql`${key}::text, ${value}`);
+  return sql`json_build_object(${sql.join(pairs, sql`, `)})`;
 }
 
 export function seconds(count: number): SQL {

@@ -4,6 +4,8 @@ interface Extras {
   /** Added to the body beside error, message and request_id. */
   fields?: Record<string, unknown>;
   headers?: Record<string, string>;
+  /** The fields of the input that failed their schema. */
+  atFault?: string[];
 }
 
 /** A refusal that the client is meant to read. Its message says what to do next. */

@@ -17,7 +17,9 @@ export function validate<S extends z.ZodType>(schema: S, value: unknown, where: 
   const faults = result.error.issues
     .slice(0, MAX_REPORTED_FAULTS)
     .map((issue) => `${issue.path.join(".") || where}: ${issue.message}`.slice(0, MAX_FAULT_CHARS));
-  throw new ApiError("InvalidRequest", `${faults.join("; ")}.`.toWellFormed());
+  throw new ApiError("InvalidRequest", `${faults.join("; ")}.`.toWellFormed(), {
+    atFault: result.error.issues.map((issue) => issue.path.join(".")),
+  });
 }
 
 /** Keeps a malformed id away from Postgres, which would answer it with an error. */

@@ -254,11 +254,11 @@ describe("a receipt", () => {
 
   test("of a cleanup counts the telemetry that the cleanup deleted itself, as its dry run did", async () => {
     const project = await app.newProject();
-    const [held] = await seedFleet(app, project, 2, { heartbeats: 3 });
+    const [held, going] = await seedFleet(app, project, 2, { heartbeats: 3 });
     await project.api.post("/admin/devices/hold", { device_ids: [held], reason: "Keep" });
     await app.sql(
-      "insert into app_logs (project_id, device_id, message) values ($1, $2, 'kept'), ($1, null, 'goes')",
-      [project.id, held],
+      "insert into app_logs (project_id, device_id, message) values ($1, $2, 'kept'), ($1, $3, 'goes')",
+      [project.id, held, going],
     );
     const clean = async (dry_run) =>
       (await project.api.delete("/api/cleanup", { projectId: project.id, type: "all", dry_run })).body;

@@ -17,7 +17,7 @@ import {
 const app = useApp({
   settings: { ...ROOMY, PURGE_CHUNK_ROWS: 10, JOB_BUDGET_MS: 0, JOB_STALL_SECONDS: 0, JOB_RETRY_SECONDS: 0 },
 });
-const CHUNK = "with sliced as";
+const CHUNK = "taken_0";
 
 afterEach(() => {
   app.faults.reset();
@@ -100,7 +100,7 @@ test("running a finished job again changes nothing", async () => {
   const finished = await job.purge();
   const message = app.faults.sent.find(({ body }) => body.id === job.operation_id);
 
-  const loaded = app.gateway.holdNext("from purge_jobs where run_id");
+  const loaded = app.gateway.holdNext('from "purge_jobs" where');
   await app.faults.release([message]);
   await loaded.reached;
   loaded.release();
@@ -116,11 +116,10 @@ test("a crash in mid-purge is resumed by the next tick", async () => {
   const job = await startDelete();
   await step();
   await step();
-  expect(await job.purge()).toMatchObject({
-    status: "running",
-    current_table: "device_heartbeats",
-    rows_deleted: { device_heartbeats: 20 },
-  });
+  const { status, current_table, rows_deleted } = await job.purge();
+  expect([status, current_table]).toEqual(["running", "device_heartbeats"]);
+  expect(rows_deleted.device_heartbeats).toBeGreaterThan(0);
+  expect(rows_deleted.device_heartbeats).toBeLessThanOrEqual(20);
 
   await app.restart();
   app.faults.reset();
@@ -129,7 +128,7 @@ test("a crash in mid-purge is resumed by the next tick", async () => {
   await logsOf(app, job.request_id, "job.resumed");
 });
 
-test("chunks fit their slice of devices to the rows that they meet", async () => {
+test("steps follow the rows and not the devices, and none takes more than a chunk", async () => {
   const project = await app.newProject();
   const [busy, ...idle] = await seedFleet(app, project, 200);
   await seedHistory(app, [busy], 90);
@@ -138,9 +137,10 @@ test("chunks fit their slice of devices to the rows that they meet", async () =>
   const chunks = (await logsOf(app, request_id, "device.purge.completed")).filter(
     ({ partition }) => partition,
   );
-  expect(Math.max(...chunks.map((chunk) => chunk.rows_deleted))).toBe(10);
-  // One device at a time would take 200 in each of five relations.
-  expect(chunks.length).toBeLessThan(50);
+  // Each of the three partitions has a third of a step.
+  expect(Math.max(...chunks.map((chunk) => chunk.rows_deleted))).toBe(3);
+  const [{ step }] = await app.sql("select step from purge_jobs where run_id = $1", [operation_id]);
+  expect(step).toBeLessThan(20);
 });
 
 test("a chunk whose reply is lost is counted once", async () => {
@@ -153,14 +153,34 @@ test("a chunk whose reply is lost is counted once", async () => {
 test("the zero-row check catches a row that the sweep had already passed", async () => {
   app.faults.queue = "held";
   const job = await startDelete();
-  await step();
-  await step();
+  const cursor = async () =>
+    (await app.sql("select cursor from purge_jobs where run_id = $1", [job.operation_id]))[0].cursor;
+  while ((await cursor()).from !== job.doomed.toSorted()[2]) await step();
   await app.sql("insert into device_heartbeats (device_id, received_at) values ($1, current_date - 3)", [
     job.doomed.toSorted()[0],
   ]);
   app.faults.queue = "normal";
   await app.faults.release();
   await job.expectExactEnd(97);
+});
+
+test("the zero-row check goes in stretches, and a crash does not send it back", async () => {
+  app.faults.queue = "held";
+  const job = await startDelete();
+  const cursor = async () =>
+    (await app.sql("select cursor from purge_jobs where run_id = $1", [job.operation_id]))[0].cursor;
+  while (!(await cursor()).until) await step();
+  const { behind } = await cursor();
+  expect(behind.length).toBeGreaterThan(0);
+  expect(await rowsOf(app, job.doomed)).toEqual([]);
+
+  await app.restart();
+  app.faults.held = [];
+  await app.cron();
+  expect((await cursor()).behind).toHaveLength(behind.length - 1);
+  app.faults.queue = "normal";
+  await app.faults.release();
+  await job.expectExactEnd();
 });
 
 test("rows that cannot be deleted fail the purge by way of the dead-letter queue, and a retry ends it", async () => {

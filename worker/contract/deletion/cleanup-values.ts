@@ -4,7 +4,6 @@ export type CleanupType = (typeof CLEANUP_TYPES)[number];
 /** A cleanup of one kind of thing. `all` is a sequence of these. */
 export type CleanupPart = Exclude<CleanupType, "all">;
 
-/** In order. Sessions go first, since logs and traces can outlive them; devices go last. */
 export function partsOf(type: CleanupType): CleanupPart[] {
   return type === "all" ? ["sessions", "logs", "traces", "crashes", "devices"] : [type];
 }

@@ -3,8 +3,7 @@ import { text } from "../fields.ts";
 import { MAX_ID_CHARS } from "../limits.ts";
 import { CLEANUP_TYPES } from "./cleanup-values.ts";
 
-export const INVALID_TYPE = `must be one of ${CLEANUP_TYPES.join(", ")}`;
-const type = z.enum(CLEANUP_TYPES, { error: INVALID_TYPE });
+const type = z.enum(CLEANUP_TYPES, { error: `must be one of ${CLEANUP_TYPES.join(", ")}` });
 const byTable = z.record(z.string(), z.int());
 
 export const cleanupRequest = z.strictObject({

@@ -22,6 +22,10 @@ export const receipt = z.object({
     .describe("Null above 10,000 devices; devices_sha256 then vouches for the separate list"),
   devices_sha256: z.string().describe("Of the file at /receipt/devices"),
   rows_deleted: z.record(z.string(), z.int()),
+  other_rows_deleted: z
+    .record(z.string(), z.int())
+    .optional()
+    .describe("What the same cleanup removed that is not known to have been these devices'"),
   not_covered: z.array(z.string()),
   key_id: z.string(),
   signature: z.string().describe("Ed25519 over the other fields as RFC 8785 JSON, in base64"),

@@ -12,6 +12,7 @@ export const deviceExports = pgTable("device_exports", {
   size_bytes: bigint({ mode: "number" }).notNull(),
   error: text(),
   updated_at: stamp(),
+  progressed_at: stamp(),
   completed_at: instant(),
   expires_at: instant(),
   erased_at: instant(),

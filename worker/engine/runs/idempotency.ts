@@ -9,7 +9,8 @@ import type { Services } from "../../platform/services.ts";
 import { readRun } from "./read.ts";
 
 export interface Idempotency {
-  key: string;
+  /** Scripts make keys from serial numbers, and a run outlives its devices. */
+  keyHash: string;
   requestHash: string;
 }
 
@@ -29,7 +30,7 @@ export async function onceForKey<Result>(
   { key, request, perform, replay }: Attempt<Result>,
 ): Promise<Result> {
   if (key === undefined) return perform();
-  const idempotency = { key, requestHash: sha256(JSON.stringify(request)) };
+  const idempotency = { keyHash: sha256(key), requestHash: sha256(JSON.stringify(request)) };
   const earlier = await findEarlier(services, actor, idempotency);
   if (earlier) return replay(earlier);
   try {
@@ -54,7 +55,7 @@ async function findEarlier(
       and(
         eq(runs.project_id, actor.projectId),
         eq(runs.user_id, actor.userId),
-        eq(runs.idempotency_key, sent.key),
+        eq(runs.idempotency_key, sent.keyHash),
       ),
     );
   if (!found) return undefined;

@@ -1,4 +1,4 @@
-import type { SQL } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import type { RunStatus, StartRunRequest } from "../../contract/activity/runs.ts";
 import type { DeletePreview } from "../../contract/deletion/devices.ts";
 import type { RunResource, Scope } from "../../contract/scopes.ts";
@@ -10,8 +10,14 @@ import type { Idempotency } from "./idempotency.ts";
 /** The kind of the queue messages that carry runs. */
 export const RUN_JOB = "run";
 
-/** A run as a step sees it. The list of failures can be long, so it stays in Postgres. */
-export type RunRow = Omit<typeof runs.$inferSelect, "failures">;
+/**
+ * A run as a step sees it. Its kind parses `params` and `state` with schemas of its own. The list of
+ * failures can be long, so it stays in Postgres.
+ */
+export type RunRow = Omit<typeof runs.$inferSelect, "failures" | "params"> & { params: unknown };
+
+/** How long ago the run in hand was opened. */
+export const elapsedMs: SQL = sql`(extract(epoch from clock_timestamp() - created_at) * 1000)::bigint`;
 
 export type EndStatus = Exclude<RunStatus, "running">;
 

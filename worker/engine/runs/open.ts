@@ -11,12 +11,12 @@ export interface NewRun {
   id: string;
   resource: RunResource;
   action: string;
-  params: Record<string, unknown>;
-  totalItems: number | SQL;
+  params: object;
+  totalItems: number;
   /** Items that were ruled out before any work began. They count towards totalItems. */
   skipped?: RunFailure[];
-  /** Where the first step starts. Unlike params, no client sees it. */
-  state?: Record<string, unknown> | SQL;
+  /** The tables that it will erase from, each with a count of 0. */
+  rowsRemoved?: Record<string, number>;
   idempotency?: Idempotency;
 }
 
@@ -25,9 +25,9 @@ export function openRun(services: Services, author: Author & { projectId: string
   const skipped = run.skipped ?? [];
   return sql`
     insert into bulk_operation_runs (id, project_id, user_id, actor_id, actor_name, resource, action, params,
-      status, state, total_items, skipped, failures, request_id, idempotency_key, request_hash)
+      status, rows_removed, total_items, skipped, failures, request_id, idempotency_key, request_hash)
     values (${run.id}, ${author.projectId}, ${author.userId}, ${author.userId}, ${author.username},
-      ${run.resource}, ${run.action}, ${jsonb(run.params)}, 'running', ${jsonb(run.state ?? {})},
+      ${run.resource}, ${run.action}, ${jsonb({ ...run.params, api_key_id: author.key?.id })}, 'running', ${jsonb(run.rowsRemoved ?? {})},
       ${run.totalItems}, ${skipped.length}, ${jsonb(skipped.slice(0, MAX_LISTED_FAILURES))},
-      ${services.requestId}, ${run.idempotency?.key ?? null}, ${run.idempotency?.requestHash ?? null})`;
+      ${services.requestId}, ${run.idempotency?.keyHash ?? null}, ${run.idempotency?.requestHash ?? null})`;
 }

@@ -7,12 +7,13 @@ import {
   releaseRequest,
 } from "../../contract/fleet/selections.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../contract/limits.ts";
-import { jsonb, onlyRow, queryRows, uuidArray } from "../../db/client.ts";
+import { jsonb, onlyRow, transact, uuidArray } from "../../db/client.ts";
 import { auditEntry } from "../../engine/audit.ts";
 import type { ProjectActor } from "../../platform/actor.ts";
 import { requireCount } from "../../platform/input.ts";
 import { route } from "../../platform/route.ts";
 import type { Services } from "../../platform/services.ts";
+import { awaitErasure } from "./erasure-lock.ts";
 import { AUDITED_DEVICES, lastingAlias } from "./lasting-names.ts";
 import { allIds, requireOneChunk, resolveTargets } from "./targets.ts";
 
@@ -30,8 +31,8 @@ async function setHold(
     'count', (select count(*) from changed),
     'devices', array(select to_jsonb(changed) from changed order by lower(alias) limit ${AUDITED_DEVICES}))`;
   const event = reason === null ? "device.hold.released" : "device.hold.placed";
-  const rows = await queryRows<{ changed: number }>(
-    services.db,
+  const rows = await transact<{ changed: number }>(services.db, [
+    awaitErasure(actor.projectId),
     sql`
       with locked as materialized (
         select id, hold_reason from devices
@@ -46,7 +47,7 @@ async function setHold(
       ),
       audited as (${auditEntry(services, actor, event, details, sql`where exists (select from changed)`)})
       select count(*)::int as changed from changed`,
-  );
+  ]);
   const { changed } = onlyRow(rows);
   return { changed, unchanged: targets.count - changed };
 }

@@ -20,22 +20,21 @@ export interface Targets {
   selectedAt?: string;
 }
 
+export function malformedIn(sent: readonly string[]): RunFailure[] {
+  return [...new Set(sent.filter((id) => !isUuid(id)))].map((id) => ({ id, reason: "malformed_id" }));
+}
+
 function fromIds(sent: readonly string[], excludeIds: readonly string[]): Targets {
-  const excluded = new Set(excludeIds);
-  const unique = new Set<string>();
-  const malformed = new Set<string>();
-  for (const id of sent) {
-    if (!isUuid(id)) malformed.add(id);
-    else if (!excluded.has(id.toLowerCase())) unique.add(id.toLowerCase());
-  }
-  const ids = [...unique];
+  const wanted = new Set(sent.filter(isUuid).map((id) => id.toLowerCase()));
+  const ids = [...wanted.difference(new Set(excludeIds))];
+  const malformed = malformedIn(sent);
   return {
-    count: ids.length + malformed.size,
+    count: ids.length + malformed.length,
     *chunks() {
       for (let at = 0; at < ids.length; at += MAX_BULK_DELETE_DEVICES)
         yield ids.slice(at, at + MAX_BULK_DELETE_DEVICES);
     },
-    malformed: [...malformed].map((id) => ({ id, reason: "malformed_id" })),
+    malformed,
     source: { source: "explicit" },
   };
 }
@@ -46,7 +45,9 @@ export async function resolveTargets(
   { device_ids, selection_id, exclude_ids }: DeviceTargets,
 ): Promise<Targets> {
   if (!selection_id) return fromIds(device_ids ?? [], exclude_ids);
-  const { facts, count, chunks } = await openSelection(services, actor, selection_id, exclude_ids);
+  const { facts, count, chunks } = await openSelection(services, actor, selection_id, {
+    excludeIds: exclude_ids,
+  });
   const source = { source: "selection", selection_id, filter: facts.criteria };
   return { count, chunks, malformed: [], source, selectedAt: facts.createdAt };
 }

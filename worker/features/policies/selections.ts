@@ -10,7 +10,7 @@ import { ApiError } from "../../platform/errors.ts";
 import { type Route, route } from "../../platform/route.ts";
 import { newSelectionId } from "../fleet/selection/id.ts";
 import { openSelection } from "../fleet/selection/open.ts";
-import { summarizeSelection } from "../fleet/selection/summarize.ts";
+import { summaryRoute } from "../fleet/selection/summarize.ts";
 import { backupSetRows, restoreRunRows } from "./backups/rows.ts";
 import { type Collection, matching } from "./collection.ts";
 import { policyRows } from "./policy-rows.ts";
@@ -65,14 +65,14 @@ export const selectItems = route({
   },
 });
 
-export const summarizeItems: Route = {
-  ...summarizeSelection,
-  path: "/api/bulk-operations/selection/:id/summary",
-  access: "policies.read",
-};
+export const summarizeItems: Route = summaryRoute(
+  "/api/bulk-operations/selection/:id/summary",
+  "policies.read",
+  "items",
+);
 
 export const readSelection: ReadSelection = async (services, actor, { selection_id, resource }) => {
-  const { facts, chunks } = await openSelection(services, actor, selection_id ?? "", []);
+  const { facts, chunks } = await openSelection(services, actor, selection_id ?? "", { of: "items" });
   if (facts.criteria.resource !== resource)
     throw new ApiError("InvalidRequest", `selection_id: it is not a selection of ${resource}.`);
   return (await Array.fromAsync(chunks())).flat();

@@ -1,13 +1,12 @@
 import type { SQL } from "drizzle-orm";
-import type { PurgePlan } from "../../engine/purge/plan.ts";
 import { android } from "./android/index.ts";
 import { apps } from "./apps/index.ts";
 import { lorawan } from "./lorawan/index.ts";
-import type { Source } from "./source.ts";
+import type { HistoryTable, Source } from "./source.ts";
 
 export const sources: readonly Source[] = [android, lorawan, apps];
 
 /** Every table that keeps a device's id. A test reads the catalog and fails if one is missing here. */
-export const historyTables: PurgePlan = sources.flatMap(({ history }) => history);
+export const historyTables: readonly HistoryTable[] = sources.flatMap(({ history }) => history);
 
 export const tombstones: readonly SQL[] = sources.flatMap((source) => source.tombstones ?? []);

@@ -234,15 +234,14 @@ describe("above the limit", () => {
     await until(() => held().length > 0);
     expect(await runOf(project, operation_id)).toMatchObject({
       status: "running",
-      processed_items: 12,
+      processed_items: 10,
       total_items: 52,
     });
     expect((await project.api.post(`/api/bulk-operations/${operation_id}/cancel`)).status).toBe(409);
 
     const late = await useTheApp(sdk, "late");
-    await accepted(
-      sdk.post("/api/logs", { deviceId: devices[0].id, message: "Late", timestamp: "2001-01-01T00:00Z" }),
-    );
+    expect((await sdk.post("/api/logs", { deviceId: devices[0].id, message: "Refused" })).status).toBe(410);
+    await accepted(sdk.post("/api/logs", { message: "Late", timestamp: "2001-01-01T00:00Z" }));
     await app.restart();
     app.faults.reset();
     await app.cron();

@@ -36,7 +36,8 @@ const withoutDevices = (ids) => (table, row) => (ids.includes(deviceOf(table, ro
 function afterCleanup(type, { project, chosen, bystanders, held, earlier }) {
   const going = [...chosen, ...bystanders];
   return (table, row) => {
-    const covered = isTelemetry(table) && row.project_id === project.id && !held.includes(row.device_id);
+    const covered =
+      isTelemetry(table) && row.project_id === project.id && ![...held, ...earlier].includes(row.device_id);
     if (type === "all") return covered ? null : withoutDevices([...going, ...earlier])(table, row);
     if (type === "devices") {
       if (!going.includes(deviceOf(table, row))) return row;
@@ -79,7 +80,10 @@ const nonZero = (counts) => Object.fromEntries(Object.entries(counts).filter(([,
 test("the fixture fills every table in the catalog", async () => {
   const tables = await snapshot(app);
   const empty = Object.keys(tables).filter((table) => tables[table].length === 0);
-  expect(empty, "Give these tables rows in fullProject, in test/api/cleanup/full-project.ts").toEqual([]);
+  expect(
+    empty,
+    "Give these tables rows in fullProject, in test/api/deletion/cleanup/full-project.ts",
+  ).toEqual([]);
 });
 
 /** Each gives the runs that it started and the devices that should go. */

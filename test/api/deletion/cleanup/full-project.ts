@@ -35,6 +35,10 @@ function seedTheRest(app: App, projectId: string, runId: string) {
      item as (insert into bulk_operation_items (run_id, place, item_id) values ($2, 1, 'item')),
      intune as (insert into intune_connections values ($1, 'tenant', 'client', 'sealed')),
      rule as (insert into cleanup_rules (project_id, kind, days, max_share_pct) values ($1, 'silent_devices', 30, 10)),
+     invited as (
+       insert into invitations (token_hash, username, project_id, role, expires_at) values ($2::uuid::text, 'guest', $1, 'viewer', 'infinity')
+     ),
+     signed_out as (insert into ended_logins values ($2::uuid::text, 'infinity')),
      pending as (insert into pending_device_batches (run_id, seq, device_ids) values ($2, 0, '{}')),
      staged as (insert into export_staging values ($2, $2, '{}'))
      insert into fleet_samples values ($1, now(), 9, 6)`,

@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { z } from "zod";
+import { z } from "zod";
 import type { AuditEvent } from "../../../contract/events.ts";
 import type { ActionName } from "../../../contract/policies/values.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
@@ -46,13 +46,20 @@ export interface ChunkWork extends RunWork {
   stopBefore?: number;
 }
 
+export const noParams: z.ZodType<object> = z.object({});
+
+/** What the engine itself keeps in a run's params. */
+export const engineParams = z.looseObject({ batch_size: z.int().optional() });
+
 /** A bulk action. Its scope and thresholds are in ACTION_TERMS; the engine does the rest. */
 export interface ItemAction<Params = object> {
   name: ActionName;
   event: AuditEvent;
   items: ItemSource;
-  /** Reads a request's options. The result is stored with the run, and a retry gets it again. */
-  params?: z.ZodType<Params>;
+  /** What a run stores. A retry gets it again. */
+  params: z.ZodType<Params>;
+  /** Makes that from a request's options, if it takes any. */
+  options?: z.ZodType<object>;
   /** The first rule that holds skips the item. */
   skip?: (params: Params) => SkipRule[];
   /** Statements for the transaction that opens a run. */

@@ -1,6 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { AuditEvent } from "../../../contract/events.ts";
 import { runAuditEntry } from "../../audit.ts";
+import { elapsedMs } from "../kind.ts";
 
 function listed(outcome: string): SQL {
   return sql`(
@@ -29,6 +30,6 @@ export function auditItemRuns(event: AuditEvent, runIds: SQL): SQL {
         (details ->> 'operation_id')::uuid as run_id
     )
     update bulk_operation_runs run
-    set audit_log_id = entry.id, duration_ms = least(extract(epoch from now() - created_at) * 1000, 2 ^ 31 - 1)
+    set audit_log_id = entry.id, duration_ms = ${elapsedMs}
     from entry where run.id = entry.run_id`;
 }

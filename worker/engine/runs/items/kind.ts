@@ -12,7 +12,7 @@ import { idAt } from "../../../platform/packed-ids.ts";
 import { sha256 } from "../../../platform/secrets.ts";
 import type { Services } from "../../../platform/services.ts";
 import type { RunKind, RunRow } from "../kind.ts";
-import type { ItemAction } from "./action.ts";
+import { engineParams, type ItemAction } from "./action.ts";
 import { startItemRun, stepsOf } from "./start.ts";
 
 /** Gives the ids that a request's selection holds. */
@@ -22,13 +22,13 @@ export type ReadSelection = (
   request: StartRunRequest,
 ) => Promise<string[]>;
 
-const noParams = z.strictObject({});
+const noOptions = z.strictObject({});
 
-function readParams<Params>(action: ItemAction<Params>, request: StartRunRequest) {
-  const under = <Schema extends z.ZodType>(schema: Schema, params: unknown) =>
-    (validate(z.object({ params: schema }), { params }, "params") as { params: z.output<Schema> }).params;
+function readParams(options: z.ZodType<object>, request: StartRunRequest) {
+  const under = <Output>(schema: z.ZodType<Output>, params: unknown): Output =>
+    validate(z.object({ params: schema }), { params }, "params").params;
   const { exclude_ids, expected_count, batch_size, ...own } = under(commonParams, request.params);
-  const params = { ...under(action.params ?? noParams, own), batch_size } as Params;
+  const params = { ...under(options, own), batch_size };
   return { excluded: new Set(exclude_ids), expected: expected_count, params };
 }
 
@@ -47,7 +47,7 @@ async function retry<Params>(
   );
   if (left.length === 0) throw new ApiError("Conflict", "This operation left no item to retry.");
   const id = retryIdOf(run.id);
-  const params = { ...run.params, retry_of: run.id } as Params;
+  const params = { ...engineParams.parse(run.params), retry_of: run.id };
   try {
     return await startItemRun(services, actor, action, { id, params, ids: left.map((row) => row.item_id) });
   } catch (error) {
@@ -70,7 +70,7 @@ export function itemKind<Params>(action: ItemAction<Params>, readSelection?: Rea
     start:
       readSelection &&
       (async (services, actor, request, idempotency) => {
-        const { excluded, expected, params } = readParams(action, request);
+        const { excluded, expected, params } = readParams(action.options ?? noOptions, request);
         const sent = request.ids ?? (await readSelection(services, actor, request));
         const distinct = new Set(sent.map((id) => (isUuid(id) ? id.toLowerCase() : id)));
         const ids = [...distinct.difference(excluded)];

@@ -24,10 +24,10 @@ import { nextChunk } from "./step.ts";
 /** What a request has not finished in this time goes to the queue. */
 const REQUEST_BUDGET_MS = 10_000;
 
-interface Order<Params> {
+interface Order {
   /** Without repeats, and UUIDs in lower case. */
   ids: readonly string[];
-  params: Params;
+  params: object;
   id?: string;
   idempotency?: Idempotency;
 }
@@ -72,7 +72,7 @@ export async function startItemRun<Params>(
   services: Services,
   actor: ProjectActor,
   action: ItemAction<Params>,
-  { ids, params, id = crypto.randomUUID(), idempotency }: Order<Params>,
+  { ids, params, id = crypto.randomUUID(), idempotency }: Order,
 ): Promise<string> {
   checkItemCount(ids.length);
   const targets = ids.map((item) => (isUuid(item) ? item : ""));
@@ -80,7 +80,7 @@ export async function startItemRun<Params>(
     openRun(services, actor, {
       id,
       ...partsOf(action.name),
-      params: { ...params, api_key_id: actor.key?.id },
+      params,
       totalItems: ids.length,
       idempotency,
     }),
@@ -91,7 +91,7 @@ export async function startItemRun<Params>(
         select place, item_id, nullif(target, '')::uuid as target
         from unnest(${textArray(ids)}, ${textArray(targets)}) with ordinality sent (item_id, target, place)
       ) entry ${joinItem(action.items, actor.projectId)}`,
-    ...(action.begin?.(id, actor, params) ?? []),
+    ...(action.begin?.(id, actor, action.params.parse(params)) ?? []),
   ]);
   const { queueFrom = Number.POSITIVE_INFINITY }: ActionTerms = ACTION_TERMS[action.name];
   const finished = ids.length < queueFrom && (await finishNow(services, stepsOf(action), id));

@@ -5,6 +5,7 @@ import type { Services } from "../../../platform/services.ts";
 import type { RunRow, RunWork } from "../kind.ts";
 import {
   type ChunkWork,
+  engineParams,
   firstRule,
   type ItemAction,
   type ItemSource,
@@ -62,9 +63,9 @@ export async function nextChunk<Params>(
   if (run.processed_items >= run.total_items) return "completed";
 
   const { items } = action;
-  const params = run.params as Params;
+  const params = action.params.parse(run.params);
   const rule = firstRule(action.skip?.(params) ?? []);
-  const last = run.processed_items + Number(run.params.batch_size ?? MAX_BATCH_ITEMS);
+  const last = run.processed_items + (engineParams.parse(run.params).batch_size ?? MAX_BATCH_ITEMS);
   const whole = entriesUpTo(run, last);
   const planned = await action.work({
     services,

@@ -19,6 +19,8 @@ interface Totals {
   oldest_open_seconds: number;
   rows_deleted: Record<string, number> | null;
   failed_exports: number;
+  oldest_export_seconds: number;
+  oldest_run_seconds: number;
   stopped_rules: number;
   actions: ActionTotals[] | null;
 }
@@ -39,7 +41,7 @@ async function readTotals(db: Database, projectId: string): Promise<Totals> {
     db,
     sql`
       with runs as (
-        select id, resource, action, status, succeeded, failed, skipped, duration_ms
+        select id, resource, action, status, succeeded, failed, skipped, duration_ms, created_at, finished_at
         from bulk_operation_runs where project_id = ${projectId}
       ),
       jobs as (select purge_jobs.* from purge_jobs join runs on runs.id = run_id)
@@ -62,9 +64,14 @@ async function readTotals(db: Database, projectId: string): Promise<Totals> {
         select json_object_agg(key, total) as rows_deleted
         from (select key, sum(value::bigint) as total from jobs, jsonb_each_text(rows_deleted) group by key) sums
       ) of_tables, (
-        select count(*)::int as failed_exports from device_exports
-        where status = 'failed' and run_id in (select id from runs)
+        select count(*) filter (where job.status = 'failed')::int as failed_exports,
+          coalesce(max(extract(epoch from now() - finished_at)) filter (where job.status = 'running'), 0)::int
+            as oldest_export_seconds
+        from device_exports job join runs on runs.id = run_id
       ) of_exports, (
+        select coalesce(max(extract(epoch from now() - created_at)), 0)::int as oldest_run_seconds
+        from runs where status = 'running'
+      ) of_open_runs, (
         select count(*)::int as stopped_rules from cleanup_rules where project_id = ${projectId} and mode = 'stopped'
       ) of_rules, (
         select json_agg(by_action order by resource, action) as actions from (
@@ -156,6 +163,18 @@ function toMetrics(totals: Totals): Metric[] {
       "gauge",
       "Exports that gave up and wait for a retry.",
       totals.failed_exports,
+    ),
+    single(
+      "device_export_oldest_open_seconds",
+      "gauge",
+      "Age of the oldest export under way.",
+      totals.oldest_export_seconds,
+    ),
+    single(
+      "bulk_operation_oldest_open_seconds",
+      "gauge",
+      "Age of the oldest bulk operation under way.",
+      totals.oldest_run_seconds,
     ),
     single("cleanup_rules_stopped", "gauge", "Rules that wait for an owner's answer.", totals.stopped_rules),
     ...runMetrics(totals.actions ?? []),

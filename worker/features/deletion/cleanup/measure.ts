@@ -1,56 +1,42 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Tally } from "../../../contract/deletion/cleanup.ts";
 import { type CleanupPart, type CleanupType, partsOf } from "../../../contract/deletion/cleanup-values.ts";
-import { onlyRow, queryRows } from "../../../db/client.ts";
+import { jsonObject } from "../../../db/client.ts";
 import type { Services } from "../../../platform/services.ts";
-import { TELEMETRY_KINDS } from "../../sources/apps/kinds.ts";
-import { isHeld, itemsOf } from "./parts.ts";
+import { type Counts, readCount, type Size, sizeOf, sumOf } from "../eraser/count.ts";
+import { devicesOf, TABLES, telemetryOf } from "./plan.ts";
 
-export type Tallies = Partial<Record<CleanupPart, Tally>>;
+export type Sizes = Partial<Record<CleanupPart, Size>>;
 
-export interface Size {
-  tallies: Tallies;
-  /** By table, the rows that would stay and lose their session. */
-  detached: Record<string, number>;
+export function sizesOf(projectId: string, parts: readonly CleanupPart[]): SQL {
+  const devices = sql`(
+    select json_build_object('rows', json_build_object('devices', count(*) - count(hold_reason)), 'on_hold', count(hold_reason))
+    from (${devicesOf(projectId)}) devices)`;
+  return jsonObject(
+    parts.map((part) => [part, part === "devices" ? devices : sizeOf(telemetryOf(projectId, part))]),
+  );
+}
+
+/** One type's Size, from those of its parts. */
+export function sizeOfType(sizes: Sizes, type: CleanupType): Size {
+  const parts = partsOf(type).flatMap((part) => sizes[part] ?? []);
+  return {
+    rows: Object.assign({}, ...parts.map(({ rows }) => rows)),
+    on_hold: parts.reduce((total, { on_hold }) => total + on_hold, 0),
+  };
+}
+
+export function tallyOf(sizes: Sizes, type: CleanupType): Tally {
+  const { rows, on_hold } = sizeOfType(sizes, type);
+  return { count: sumOf(rows) + on_hold, on_hold };
+}
+
+export interface Measured {
+  sizes: Sizes;
+  /** The rows that would stay and lose their session. */
+  detached: Counts;
   /** Whether it changes more rows than one transaction may. */
   background: boolean;
-}
-
-function sum(values: number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
-export function totalOf(tallies: Tallies, type: CleanupType): Tally {
-  const of = (key: keyof Tally): number => sum(partsOf(type).map((part) => tallies[part]?.[key] ?? 0));
-  return { count: of("count"), on_hold: of("on_hold") };
-}
-
-/** A JSON object with the value of each subquery. */
-export function objectOf(entries: [key: string, query: SQL][]): SQL {
-  const pairs = entries.map(([key, query]) => sql`${key}::text, (${query})`);
-  return sql`json_build_object(${sql.join(pairs, sql`, `)})`;
-}
-
-function talliesOf(projectId: string, parts: readonly CleanupPart[]): SQL {
-  return objectOf(
-    parts.map((part) => [
-      part,
-      sql`select json_build_object('count', count(*), 'on_hold', count(*) filter (where ${isHeld(part, projectId)}))
-          ${itemsOf(part, projectId)}`,
-    ]),
-  );
-}
-
-export async function countParts(
-  { db }: Services,
-  projectId: string,
-  parts: readonly CleanupPart[],
-): Promise<Tallies> {
-  const rows = await queryRows<{ tallies: Tallies }>(
-    db,
-    sql`select ${talliesOf(projectId, parts)} as tallies`,
-  );
-  return onlyRow(rows).tallies;
 }
 
 /** How large a cleanup would be now. It takes no lock. */
@@ -58,19 +44,16 @@ export async function measure(
   { db, settings }: Services,
   projectId: string,
   type: CleanupType,
-): Promise<Size> {
-  const joined = (["logs", "traces"] as const).map((kind): [string, SQL] => [
-    TELEMETRY_KINDS[kind].table,
-    sql`select count(*) ${itemsOf(kind, projectId)} and session_id is not null and not ${isHeld(kind, projectId)}`,
-  ]);
-  const { tallies, detached } = onlyRow(
-    await queryRows<Omit<Size, "background">>(
-      db,
-      sql`select ${talliesOf(projectId, partsOf(type))} as tallies,
-            ${objectOf(type === "sessions" ? joined : [])} as detached`,
-    ),
+): Promise<Measured> {
+  const joined = type === "sessions" ? [TABLES.logs, TABLES.traces] : [];
+  const tables = joined.map((table) => ({ ...table, only: sql`session_id is not null` }));
+  const { sizes, detached } = await readCount<{ sizes: Sizes; detached: Size }>(
+    db,
+    jsonObject([
+      ["sizes", sizesOf(projectId, partsOf(type))],
+      ["detached", sizeOf({ projectId, tables })],
+    ]),
   );
-  const { count, on_hold } = totalOf(tallies, type);
-  const changed = count - on_hold + sum(Object.values(detached));
-  return { tallies, detached, background: changed > settings.CLEANUP_TRANSACTION_ROWS };
+  const changed = sumOf(sizeOfType(sizes, type).rows) + sumOf(detached.rows);
+  return { sizes, detached: detached.rows, background: changed > settings.CLEANUP_TRANSACTION_ROWS };
 }

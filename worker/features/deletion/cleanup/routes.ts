@@ -1,10 +1,8 @@
 import {
-  type CleanupCounts,
   type CleanupResult,
   cleanupCounts,
   cleanupRequest,
   cleanupResponse,
-  INVALID_TYPE,
 } from "../../../contract/deletion/cleanup.ts";
 import { CLEANUP_TYPES, type CleanupType } from "../../../contract/deletion/cleanup-values.ts";
 import { idempotencyHeaders } from "../../../contract/deletion/devices.ts";
@@ -15,12 +13,12 @@ import type { RunRow } from "../../../engine/runs/kind.ts";
 import { ApiError, notFound } from "../../../platform/errors.ts";
 import { Reply, route } from "../../../platform/route.ts";
 import { enterProject } from "../../access/auth/authorize.ts";
+import { readCount } from "../eraser/count.ts";
 import { requireOwner } from "../owner.ts";
-import { countParts, totalOf } from "./measure.ts";
+import { type Sizes, sizesOf, tallyOf } from "./measure.ts";
 import { cleanupMessage } from "./messages.ts";
 import { previewCleanup } from "./preview.ts";
 import { startCleanup } from "./start.ts";
-import type { CleanupState } from "./statements.ts";
 
 function replyFor(run: RunRow, type: CleanupType): Reply<CleanupResult> {
   const running = run.status === "running";
@@ -35,7 +33,7 @@ function replyFor(run: RunRow, type: CleanupType): Reply<CleanupResult> {
     request_id: run.request_id,
     operation_id: run.id,
     total_items: run.total_items,
-    rows: (run.state as CleanupState).rows,
+    rows: run.rows_removed,
   };
   return new Reply(result, { status: running ? 202 : 200 });
 }
@@ -43,8 +41,7 @@ function replyFor(run: RunRow, type: CleanupType): Reply<CleanupResult> {
 /** This route's clients know two refusals by other names. */
 function renameRefusal(error: ApiError): ApiError {
   if (error.code === "AuthError") return new ApiError("Unauthorized", error.message, error.extras);
-  if (error.message.includes(`type: ${INVALID_TYPE}`)) return new ApiError("Invalid type", error.message);
-  return error;
+  return error.extras.atFault?.includes("type") ? new ApiError("Invalid type", error.message) : error;
 }
 
 export const cleanUp = route({
@@ -82,7 +79,7 @@ export const countCleanable = route({
   response: cleanupCounts,
   async handle({ services, actor }) {
     const parts = CLEANUP_TYPES.filter((type) => type !== "all");
-    const tallies = await countParts(services, actor.projectId, parts);
-    return Object.fromEntries(CLEANUP_TYPES.map((type) => [type, totalOf(tallies, type)])) as CleanupCounts;
+    const sizes = await readCount<Sizes>(services.db, sizesOf(actor.projectId, parts));
+    return cleanupCounts.parse(Object.fromEntries(CLEANUP_TYPES.map((type) => [type, tallyOf(sizes, type)])));
   },
 });

@@ -67,13 +67,8 @@ async function remove(
   await spendDeleteAllowance(services, actor);
   const logged = { admin_id: actor.userId, user: actor.username, device_id: id, dev_eui: devEui };
   services.log.info("lorawan.delete.request", logged);
-  const source = { source: "dev_eui", dev_eui_hash: hash };
-  const { errors, runId } = await deleteDevices(services, actor, {
-    ids: [id],
-    purgeHistory: true,
-    source,
-    startedAt,
-  });
+  const params = { source: "dev_eui", selection_id: null, dev_eui_hash: hash, purge_history: true };
+  const { errors, runId } = await deleteDevices(services, actor, { ids: [id], params, startedAt });
   // A hold or another delete came between the look-up and the lock.
   const [skipped] = errors;
   if (skipped)

@@ -1,8 +1,7 @@
-import type { SQL } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import type { RunFailure } from "../../../contract/activity/runs.ts";
 import { onlyRow, transact, uuidArray } from "../../../db/client.ts";
-import type { Author } from "../../../engine/audit.ts";
-import { enqueuePurge } from "../../../engine/purge/job.ts";
+import { type Author, runAuditEntry } from "../../../engine/audit.ts";
 import type { Idempotency } from "../../../engine/runs/idempotency.ts";
 import { openRun } from "../../../engine/runs/open.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
@@ -10,30 +9,26 @@ import { spendAttempt } from "../../../platform/rate-limit.ts";
 import type { Services } from "../../../platform/services.ts";
 import { announceRevocations } from "../../fleet/tokens/publish.ts";
 import { createExport, enqueueExport } from "../exports/job.ts";
-import { auditRequest, type ClosedDelete, closeDelete, removeDevices } from "./statements.ts";
+import { enqueuePurge } from "../purge/job.ts";
+import type { DeleteParams } from "./params.ts";
+import { type ClosedDelete, closeDelete, removeDevices } from "./statements.ts";
 
-/** How a delete is carried out. It is also the run's `params`, so a background step can read it back. */
-export type DeleteParams = {
-  /** How the devices were chosen. */
-  source: string;
-  selection_id: string | null;
-  filter?: Record<string, unknown>;
-  purge_history: boolean;
-  export?: boolean;
-  spare_seen_after?: string;
-  api_key_id?: string;
-};
+/** A delete's run, as far as its phases need to know it. */
+export interface DeleteRun {
+  id: string;
+  projectId: string;
+  userId: number | null;
+  /** The ids that it addresses. */
+  count: number;
+  params: DeleteParams;
+}
 
 export interface DeleteOrder {
   /** Frozen ids in lower case, without repeats. */
   ids: readonly string[];
+  params: DeleteParams;
   /** What was asked for but is no id at all. */
   malformed?: RunFailure[];
-  purgeHistory: boolean;
-  exports?: boolean;
-  spareSeenAfter?: string;
-  /** How the devices were chosen, for the run and the audit log. */
-  source: { source: string; selection_id?: string; filter?: Record<string, unknown> };
   idempotency?: Idempotency;
   startedAt: number;
 }
@@ -53,34 +48,8 @@ export async function spendDeleteAllowance(services: Services, actor: ProjectAct
   });
 }
 
-/** A delete's run, as far as its phases need to know it. */
-export interface DeleteRun {
-  id: string;
-  projectId: string;
-  userId: number | null;
-  count: number;
-  params: DeleteParams;
-}
-
-export function describeRun(
-  id: string,
-  author: Author & { projectId: string },
-  count: number,
-  order: Omit<DeleteOrder, "ids" | "startedAt">,
-): DeleteRun {
-  const params = {
-    selection_id: null,
-    ...order.source,
-    purge_history: order.purgeHistory,
-    export: order.exports || undefined,
-    spare_seen_after: order.spareSeenAfter,
-    api_key_id: author.key?.id,
-  };
-  return { id, projectId: author.projectId, userId: author.userId, count, params };
-}
-
 /** What both log lines of a delete say. */
-export function logged({ id, projectId, userId, count, params }: DeleteRun): Record<string, unknown> {
+function logged({ id, projectId, userId, count, params }: DeleteRun): Record<string, unknown> {
   const { purge_history, source, selection_id } = params;
   return {
     admin_id: userId,
@@ -93,14 +62,25 @@ export function logged({ id, projectId, userId, count, params }: DeleteRun): Rec
   };
 }
 
+/** Logs the request, and gives its audit entry. */
+export function auditRequest({ log }: Services, run: DeleteRun): SQL {
+  log.info("device.hard_delete.request", logged(run));
+  return runAuditEntry(
+    "device.hard_delete.request",
+    sql`run.params || jsonb_build_object('count', ${run.count}::int)`,
+    sql`from bulk_operation_runs run where run.id = ${run.id}`,
+  );
+}
+
 export function opening(
   services: Services,
   author: Author & { projectId: string },
   run: DeleteRun,
-  { malformed, idempotency }: Pick<DeleteOrder, "malformed" | "idempotency">,
+  { malformed = [], idempotency }: Pick<DeleteOrder, "malformed" | "idempotency"> = {},
 ): [SQL, SQL] {
-  services.log.info("device.hard_delete.request", logged(run));
   const { id, params, count: totalItems } = run;
+  // What is sent in place of an id is most often a serial number, which must not outlive its device.
+  const skipped = malformed.map((failure, at) => ({ ...failure, id: `[entry ${at + 1}]` }));
   return [
     openRun(services, author, {
       id,
@@ -108,24 +88,20 @@ export function opening(
       action: "delete",
       params,
       totalItems,
-      skipped: malformed,
+      skipped,
       idempotency,
     }),
-    auditRequest(id),
+    auditRequest(services, run),
   ];
 }
 
-export function removing({ id, projectId, params }: DeleteRun, ids: SQL): SQL {
-  return removeDevices(id, projectId, ids, {
-    spareSeenAfter: params.spare_seen_after,
-    exports: params.export,
-  });
-}
-
-/** The last statement gives a ClosedDelete. */
-export function closing({ id, params }: DeleteRun, spentMs: number): SQL[] {
+/** The last statement gives a ClosedDelete. `spentMs` is the time before the run was opened. */
+export function closing({ id, params, count }: DeleteRun, spentMs = 0): SQL[] {
   const status = params.purge_history ? (params.export ? "waiting" : "queued") : "kept";
-  return [...(params.export ? [createExport(id)] : []), closeDelete(id, { status }, spentMs)];
+  return [
+    ...(params.export ? [createExport(id)] : []),
+    closeDelete(id, { status }, sql`${count}::int`, spentMs),
+  ];
 }
 
 /** Starts the background work of a delete whose closing has committed. */
@@ -143,16 +119,13 @@ export async function deleteDevices(
   author: Author & { projectId: string },
   order: DeleteOrder,
 ): Promise<DeleteOutcome> {
-  const run = describeRun(
-    crypto.randomUUID(),
-    author,
-    order.ids.length + (order.malformed?.length ?? 0),
-    order,
-  );
+  const { ids, params, malformed = [] } = order;
+  const { projectId, userId } = author;
+  const run = { id: crypto.randomUUID(), projectId, userId, count: ids.length + malformed.length, params };
   const closed = onlyRow(
     await transact<ClosedDelete>(services.db, [
       ...opening(services, author, run, order),
-      removing(run, uuidArray(order.ids)),
+      ...removeDevices(run.id, projectId, uuidArray(ids), params),
       ...closing(run, Date.now() - order.startedAt),
     ]),
   );

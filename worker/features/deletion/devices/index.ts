@@ -1,15 +1,14 @@
 import type { Feature } from "../../../engine/feature.ts";
-import { purgeJob } from "../../../engine/purge/job.ts";
-import { historyTables } from "../../sources/index.ts";
+import { purgeJob } from "../purge/job.ts";
 import { startPurge } from "../purge/start-purge.ts";
-import { dropAbandonedBatches } from "./background.ts";
 import { deleteByDevEui } from "./by-dev-eui.ts";
+import { dropAbandonedBatches } from "./frozen-ids.ts";
 import { listDeletedDevices } from "./list-deleted.ts";
 import { bulkDelete, deleteOne } from "./routes.ts";
 
 export const deviceDeletes: Feature = {
   name: "Deleting devices",
   routes: [bulkDelete, deleteOne, deleteByDevEui, listDeletedDevices, startPurge],
-  jobs: [purgeJob(historyTables)],
+  jobs: [purgeJob],
   cron: [{ name: "drop abandoned id lists", run: dropAbandonedBatches }],
 };

@@ -1,9 +1,10 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { RunFailure } from "../../../contract/activity/runs.ts";
 import { onlyRow, transact } from "../../../db/client.ts";
-import type { PurgePlan } from "../../../engine/purge/plan.ts";
-import { useDeviceIndex } from "../../../engine/purge/statements.ts";
 import type { Services } from "../../../platform/services.ts";
+import type { HistoryTable } from "../../sources/source.ts";
+import { countRows } from "../eraser/count.ts";
+import { useDeviceIndex } from "../eraser/relations.ts";
 
 export interface Footprint {
   /** Devices that a delete would remove now. */
@@ -18,7 +19,7 @@ export interface Footprint {
 }
 
 export interface FootprintOptions {
-  tables: PurgePlan;
+  tables: readonly HistoryTable[];
   seenAfter?: string;
   spareSeen?: boolean;
 }
@@ -30,10 +31,6 @@ export async function measureFootprint(
   ids: SQL,
   { tables, seenAfter, spareSeen = false }: FootprintOptions,
 ): Promise<Footprint> {
-  const counts = tables.map(
-    ({ name }) => sql`${name}::text,
-      (select count(*) from ${sql.identifier(name)} where device_id = any((select ids from going)::uuid[]))`,
-  );
   const rows = await transact<Footprint>(db, [
     useDeviceIndex,
     sql`
@@ -44,8 +41,8 @@ export async function measureFootprint(
         ), false) as seen
         from devices where id = any(array(select id from requested)) and (project_id = ${projectId}) is true
       ),
-      going as materialized (select array(select id from found where not held and not (seen and ${spareSeen})) as ids)
-      select (select cardinality(ids) from going) as devices,
+      going as materialized (select id from found where not held and not (seen and ${spareSeen}))
+      select (select count(*)::int from going) as devices,
         (select count(*)::int from found where held) as on_hold,
         (select count(*)::int from found where seen and not held) as checked_in,
         (select coalesce(jsonb_strip_nulls(jsonb_agg(skipped order by id)), '[]') from (
@@ -53,7 +50,7 @@ export async function measureFootprint(
           union all select id, 'on_hold', hold_reason from found where held
           union all select id, 'checked_in', null from found where seen and not held and ${spareSeen}
         ) skipped) as errors,
-        json_build_object(${sql.join(counts, sql`, `)}) as rows`,
+        ${countRows({ tables }, sql`select id from going`)} as rows`,
   ]);
   return onlyRow(rows);
 }

@@ -1,8 +1,10 @@
+import type { RunFailure } from "../../../contract/activity/runs.ts";
 import type {
   BulkDeleteRequest,
   BulkDeleteResponse,
   DeletePreview,
 } from "../../../contract/deletion/devices.ts";
+import { bulkDeleteResponse } from "../../../contract/deletion/devices.ts";
 import { MAX_LISTED_FAILURES } from "../../../contract/limits.ts";
 import { uuidArray } from "../../../db/client.ts";
 import type { Idempotency } from "../../../engine/runs/idempotency.ts";
@@ -10,24 +12,23 @@ import type { ProjectActor } from "../../../platform/actor.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { requireCount } from "../../../platform/input.ts";
 import type { Services } from "../../../platform/services.ts";
-import { allIds, type Targets } from "../../fleet/targets.ts";
+import { allIds, malformedIn, type Targets } from "../../fleet/targets.ts";
 import { historyTables } from "../../sources/index.ts";
-import {
-  type DeleteOrder,
-  type DeleteOutcome,
-  deleteDevices,
-  spendDeleteAllowance,
-} from "./delete-devices.ts";
+import { noRows } from "../eraser/count.ts";
+import { type DeleteOutcome, deleteDevices, spendDeleteAllowance } from "./delete-devices.ts";
+import type { DeleteParams } from "./params.ts";
 import { measureFootprint } from "./preview.ts";
 
-export type SkippedIds = BulkDeleteResponse["errors"];
+type SkippedIds = BulkDeleteResponse["errors"];
+
+/** A run does not keep what was sent in place of an id, so the answer takes that from the request. */
+export function skippedIds({ device_ids }: BulkDeleteRequest, kept: RunFailure[]): SkippedIds {
+  const malformed = malformedIn(device_ids ?? []);
+  return bulkDeleteResponse.shape.errors.parse([...malformed, ...kept.slice(malformed.length)]);
+}
 
 /** Refuses, before anything changes, whatever looks unmeant. */
-export function orderOf(
-  targets: Targets,
-  request: BulkDeleteRequest,
-): Omit<DeleteOrder, "ids" | "startedAt"> {
-  const { count, source, malformed } = targets;
+export function paramsOf({ count, source, selectedAt }: Targets, request: BulkDeleteRequest): DeleteParams {
   requireCount(count, request.expected_count);
   const wholeFleet = source.filter && Object.keys(source.filter).length === 0;
   if (wholeFleet && typeof request.expected_count !== "number" && !request.dry_run) {
@@ -36,11 +37,17 @@ export function orderOf(
       `This selection has no criteria, so it is the whole fleet. To delete it, send expected_count: ${count}.`,
     );
   }
-  const spareSeenAfter = request.spare_checked_in ? (request.selected_at ?? targets.selectedAt) : undefined;
+  const spareSeenAfter = request.spare_checked_in ? (request.selected_at ?? selectedAt) : undefined;
   if (request.spare_checked_in && !spareSeenAfter) {
     throw new ApiError("InvalidRequest", "selected_at: is required to spare devices in a list of ids.");
   }
-  return { source, malformed, purgeHistory: request.purge_history, exports: request.export, spareSeenAfter };
+  return {
+    selection_id: null,
+    ...source,
+    purge_history: request.purge_history,
+    export: request.export || undefined,
+    spare_seen_after: spareSeenAfter,
+  };
 }
 
 /** Deletes at most one chunk, within the request. */
@@ -51,7 +58,8 @@ export async function deleteNow(
   request: BulkDeleteRequest,
   { idempotency, startedAt }: { idempotency?: Idempotency; startedAt: number },
 ): Promise<DeleteOutcome> {
-  const order = { ...orderOf(targets, request), ids: await allIds(targets), idempotency, startedAt };
+  const params = paramsOf(targets, request);
+  const order = { params, ids: await allIds(targets), malformed: targets.malformed, idempotency, startedAt };
   // Last of the checks, so that a refused request does not use up the allowance.
   await spendDeleteAllowance(services, actor);
   return deleteDevices(services, actor, order);
@@ -63,13 +71,13 @@ export async function previewDelete(
   targets: Targets,
   request: BulkDeleteRequest,
 ): Promise<DeletePreview> {
-  const { purgeHistory, spareSeenAfter } = orderOf(targets, request);
+  const { purge_history, spare_seen_after } = paramsOf(targets, request);
   const options = {
-    tables: purgeHistory ? historyTables : [],
+    tables: purge_history ? historyTables : [],
     seenAfter: request.selected_at ?? targets.selectedAt,
-    spareSeen: spareSeenAfter !== undefined,
+    spareSeen: spare_seen_after !== undefined,
   };
-  const rows = Object.fromEntries(historyTables.map(({ name }) => [name, 0]));
+  const rows = noRows(historyTables);
   const totals = { deleted: 0, on_hold: 0, checked_in: 0 };
   let errors = targets.malformed.slice(0, MAX_LISTED_FAILURES);
   for await (const ids of targets.chunks()) {
@@ -86,7 +94,7 @@ export async function previewDelete(
     ...totals,
     skipped,
     rows,
-    errors: errors as SkippedIds,
+    errors: bulkDeleteResponse.shape.errors.parse(errors),
     request_id: services.requestId,
   };
 }

@@ -16,7 +16,7 @@ import { route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
 import { findDevice } from "../../fleet/find.ts";
 import { requireOneChunk, resolveTargets, type Targets } from "../../fleet/targets.ts";
-import { deleteNow, previewDelete, type SkippedIds } from "./request.ts";
+import { deleteNow, previewDelete, skippedIds } from "./request.ts";
 
 const TOO_MANY =
   'Delete in smaller chunks, or send it to POST /api/bulk-operations as resource "devices", action "delete", which runs in the background.';
@@ -45,7 +45,7 @@ async function perform(
     skipped,
     request_id: services.requestId,
     operation_id: runId,
-    errors: errors as SkippedIds,
+    errors: skippedIds(request, errors),
   };
 }
 
@@ -69,7 +69,7 @@ export const bulkDelete = route({
         skipped: run.skipped,
         request_id: run.request_id,
         operation_id: run.id,
-        errors: run.failures as SkippedIds,
+        errors: skippedIds(body, run.failures),
       }),
     });
   },

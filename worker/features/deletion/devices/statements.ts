@@ -2,24 +2,12 @@ import { type SQL, sql } from "drizzle-orm";
 import type { RunFailure } from "../../../contract/activity/runs.ts";
 import { MAX_BULK_DELETE_DEVICES, MAX_LISTED_FAILURES, SAMPLE_ALIASES } from "../../../contract/limits.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
-import { createPurgeJob, type NewPurge } from "../../../engine/purge/job.ts";
+import { elapsedMs } from "../../../engine/runs/kind.ts";
+import { awaitErasure } from "../../fleet/erasure-lock.ts";
 import { AUDITED_DEVICES, lastingAlias } from "../../fleet/lasting-names.ts";
-import { historyTables, tombstones } from "../../sources/index.ts";
-
-export function auditRequest(runId: string): SQL {
-  return runAuditEntry(
-    "device.hard_delete.request",
-    sql`run.params || jsonb_build_object('count', run.total_items)`,
-    sql`from bulk_operation_runs run where run.id = ${runId}`,
-  );
-}
-
-export interface RemoveOptions {
-  /** A device seen after this time stays. */
-  spareSeenAfter?: string;
-  /** Keeps each device's record until the run's export has it. */
-  exports?: boolean;
-}
+import { tombstones } from "../../sources/index.ts";
+import { createPurgeJob, type NewPurge } from "../purge/job.ts";
+import type { DeleteParams } from "./params.ts";
 
 /**
  * Tokens are left out: an export must not let anyone act as a device, or push to it. The two sides
@@ -46,10 +34,10 @@ export function removeDevices(
   runId: string,
   projectId: string,
   ids: SQL,
-  { spareSeenAfter, exports }: RemoveOptions = {},
-): SQL {
+  { spare_seen_after: spareSeenAfter, export: exports }: DeleteParams,
+): SQL[] {
   const stillSilent = spareSeenAfter && sql`and coalesce(last_seen_at <= ${spareSeenAfter}, true)`;
-  return sql`
+  const remove = sql`
     with requested as materialized (select unnest(${ids}) as id),
     locked as materialized (
       select id, hold_reason from devices
@@ -101,6 +89,7 @@ export function removeDevices(
       ),
       updated_at = now()
     where id = ${runId}`;
+  return [awaitErasure(projectId), remove];
 }
 
 /** How many devices, or how many tokens, a run has removed so far. */
@@ -117,12 +106,12 @@ export interface ClosedDelete {
   purge_status: NewPurge["status"] | null;
 }
 
-/** Ends the run, with its purge job and its audit entry. `spentMs` is the time before the run was opened. */
-export function closeDelete(runId: string, purge: NewPurge, spentMs: number): SQL {
+/** Ends the run, with its purge job and its audit entry. `addressed` gives the number of ids that it named. */
+export function closeDelete(runId: string, purge: NewPurge, addressed: SQL, spentMs = 0): SQL {
   const audit = runAuditEntry(
     "device.hard_delete.completed",
     sql`run.params || jsonb_build_object(
-      'count', run.total_items, 'deleted', run.succeeded, 'skipped', run.skipped, 'duration_ms', run.took_ms,
+      'count', ${addressed}, 'deleted', ${removedBy(runId, "size")}, 'skipped', run.skipped, 'duration_ms', run.took_ms,
       'status', case run.status when 'running' then 'completed' else run.status end,
       'sample_aliases', array(select alias from named order by lower(alias) limit ${SAMPLE_ALIASES}),
       'devices', array(select to_jsonb(named) from named order by lower(alias)))`,
@@ -130,7 +119,7 @@ export function closeDelete(runId: string, purge: NewPurge, spentMs: number): SQ
   );
   return sql`
     with run as materialized (
-      select *, (${spentMs}::int + extract(epoch from clock_timestamp() - created_at) * 1000)::int as took_ms
+      select *, ${spentMs}::int + ${elapsedMs} as took_ms
       from bulk_operation_runs where id = ${runId}
     ),
     named as (
@@ -138,7 +127,7 @@ export function closeDelete(runId: string, purge: NewPurge, spentMs: number): SQ
         unnest(device_ids[:${AUDITED_DEVICES}::int], aliases[:${AUDITED_DEVICES}::int]) item (id, alias)
       where run_id = ${runId} and seq = 0
     ),
-    job as (${createPurgeJob(historyTables, runId, purge)}),
+    job as (${createPurgeJob(runId, purge)}),
     audited as (${audit})
     update bulk_operation_runs set
       status = case status when 'running' then 'completed' else status end, finished_at = clock_timestamp(), updated_at = now(),

@@ -1,10 +1,9 @@
 import { type SQL, sql } from "drizzle-orm";
 import { onlyRow, queryRows, textArray, transact } from "../../../db/client.ts";
-import { listRelations } from "../../../engine/purge/find-remaining.ts";
-import type { Relation } from "../../../engine/purge/plan.ts";
-import { batchIds, useDeviceIndex } from "../../../engine/purge/statements.ts";
 import type { Services } from "../../../platform/services.ts";
 import { historyTables } from "../../sources/index.ts";
+import { erasableDevices } from "../eraser/erasure.ts";
+import { listRelations, useDeviceIndex } from "../eraser/relations.ts";
 
 /** The last row written. Each batch of devices is followed by its history, relation by relation. */
 export interface ExportCursor {
@@ -26,7 +25,9 @@ const MAX_PAGE_ROWS = 20_000;
 const FIRST_PAGE_ROWS = 2000;
 const DEVICES = "devices";
 
-interface Source extends Relation {
+interface Source {
+  table: string;
+  name: string;
   /** Gives `device_id`, `key`, which tells a device's rows apart, and `record`. */
   rows: SQL;
 }
@@ -42,9 +43,9 @@ async function listSources({ db }: Services, runId: string): Promise<Source[]> {
   );
   const history = relations.map((relation) => {
     // A table without a key is never updated, so its rows keep their places.
-    const key = sql.identifier(keys.find(({ table }) => table === relation.table)?.column ?? "ctid");
+    const key = sql.identifier(keys.find(({ table }) => table === relation.table.name)?.column ?? "ctid");
     const rows = sql`select device_id, ${key}::text as key, item as record from ${sql.identifier(relation.name)} item`;
-    return { ...relation, rows };
+    return { table: relation.table.name, name: relation.name, rows };
   });
   const devices = sql`select id as device_id, '' as key, record from export_staging where run_id = ${runId}`;
   return [{ table: DEVICES, name: "", rows: devices }, ...history.sort((a, b) => (a.name < b.name ? -1 : 1))];
@@ -72,7 +73,7 @@ async function readPage(
     useDeviceIndex,
     sql`
       with offered as materialized (
-        select device_id, key, ${opening} || (to_jsonb(record) - 'session_token')::text || E'}\\n' as line from (
+        select device_id, key, ${opening} || (to_jsonb(record) - array['session_token', 'device_hash', 'session_hash'])::text || E'}\\n' as line from (
           select * from (${source.rows}) source
           where device_id = any(${ids}) ${resumes ?? sql``} order by device_id, key limit ${limit}
         ) first
@@ -104,7 +105,7 @@ export async function* readPages(
   );
   const maxRows = Math.min(MAX_PAGE_ROWS, services.settings.PURGE_CHUNK_ROWS);
   for (const { seq: batch } of batches) {
-    const ids = batchIds({ run_id: runId, cursor_batch: batch });
+    const ids = sql`array(${erasableDevices({ deletedBy: runId, tables: [] }, batch)} order by 1)`;
     const resumed = start?.batch === batch ? start : undefined;
     for (const source of sources.filter(({ name }) => name >= (resumed?.relation ?? ""))) {
       let cursor = resumed?.relation === source.name ? resumed : undefined;

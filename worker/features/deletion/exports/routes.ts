@@ -88,7 +88,7 @@ export const retryExport = route({
       services.db,
       sql`
         with job as (
-          update device_exports set status = 'running', error = null, updated_at = now()
+          update device_exports set status = 'running', error = null, updated_at = now(), progressed_at = now()
           where run_id = ${runId} and status = 'failed' returning 1
         )
         ${auditEntry(services, actor, "device.export.retried", { operation_id: runId }, sql`from job`)}`,

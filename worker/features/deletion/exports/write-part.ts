@@ -3,8 +3,8 @@ import { jsonb, seconds, transact } from "../../../db/client.ts";
 import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
 import { deviceExports } from "../../../db/schema/exports.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
-import { enqueuePurge } from "../../../engine/purge/job.ts";
 import type { Services } from "../../../platform/services.ts";
+import { enqueuePurge, queued } from "../purge/job.ts";
 import { GZIP_HEADER, type GzipState, gzipPiece, gzipTrailer } from "./gzip-parts.ts";
 import { type ExportCursor, readPages } from "./read-pages.ts";
 import { exportPrefix } from "./storage.ts";
@@ -52,7 +52,8 @@ async function recordPart({ db, settings }: Services, job: Job, key: string, par
   const record = sql`
     with moved as (
       update device_exports set parts = parts || ${key}::text, progress = ${jsonb(part.progress)}, error = null,
-        rows_exported = ${jsonb(part.rows)}, size_bytes = size_bytes + ${part.bytes.length}, updated_at = now()
+        rows_exported = ${jsonb(part.rows)}, size_bytes = size_bytes + ${part.bytes.length},
+        updated_at = now(), progressed_at = now()
       where ${thisExport} and status = 'running' and cardinality(parts) = ${job.parts.length}
       returning 1
     )
@@ -68,8 +69,7 @@ async function recordPart({ db, settings }: Services, job: Job, key: string, par
       sql`jsonb_build_object('rows_exported', rows_exported, 'size_bytes', size_bytes, 'expires_at', expires_at)`,
       sql`from device_exports join bulk_operation_runs run on run.id = run_id where ${thisExport}`,
     ),
-    sql`update purge_jobs set status = 'queued', enqueued_at = now(), updated_at = now()
-        where ${thisExport} and status = 'waiting' returning 1`,
+    sql`update purge_jobs set ${queued} where ${thisExport} and status = 'waiting' returning 1`,
   ]);
   return released.length > 0;
 }

@@ -10,8 +10,7 @@ import { Reply, route } from "../../../platform/route.ts";
 import { historyTables } from "../../sources/index.ts";
 import { spendDeleteAllowance } from "../devices/delete-devices.ts";
 import { requireOwner } from "../owner.ts";
-import { openTrim } from "./run.ts";
-import { countSpan, type Span } from "./span.ts";
+import { type HistoryParams, measureHistory, openHistoryDelete } from "./run.ts";
 
 export const deleteHistory = route({
   method: "POST",
@@ -25,24 +24,26 @@ export const deleteHistory = route({
   async handle({ services, actor, headers, body }) {
     requireOwner(actor);
     const now = new Date().toISOString();
-    const span: Span = {
+    const params: HistoryParams = {
       tables: [...new Set(body.tables ?? historyTables.map(({ name }) => name))],
       from: body.from ?? null,
       to: body.to && body.to < now ? body.to : now,
       device_ids: body.device_ids ?? null,
     };
     if (body.dry_run) {
-      const { rows, onHold } = await countSpan(services, actor.projectId, span);
-      return new Reply({ dry_run: true as const, rows, on_hold: onHold }, { status: 200 });
+      return new Reply(
+        { dry_run: true as const, ...(await measureHistory(services, actor.projectId, params)) },
+        { status: 200 },
+      );
     }
     return onceForKey(services, actor, {
       key: headers["idempotency-key"],
       request: body,
       async perform(idempotency) {
-        const count = await countSpan(services, actor.projectId, span);
+        const size = await measureHistory(services, actor.projectId, params);
         await spendDeleteAllowance(services, actor);
         const id = crypto.randomUUID();
-        await transact(services.db, openTrim(services, actor, { id, span, count, idempotency }));
+        await transact(services.db, openHistoryDelete(services, actor, { id, params, size, idempotency }));
         await enqueueRun(services, id);
         return readRun(services, actor, id);
       },

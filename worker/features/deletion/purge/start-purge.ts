@@ -3,10 +3,10 @@ import { run } from "../../../contract/activity/runs.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { queryRows } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
-import { enqueuePurge } from "../../../engine/purge/job.ts";
 import { readRun } from "../../../engine/runs/read.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
+import { enqueuePurge } from "./job.ts";
 
 export const startPurge = route({
   method: "POST",
@@ -33,7 +33,7 @@ export const startPurge = route({
         job as (
           update purge_jobs
           set status = case when waits then 'waiting' else 'queued' end, error = null, updated_at = now(),
-            enqueued_at = case when not waits then now() end
+            progressed_at = now(), enqueued_at = case when not waits then now() end
           from unfinished
           where run_id = ${id} and status in ('kept', 'failed')
           returning run_id

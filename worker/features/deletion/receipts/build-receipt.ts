@@ -13,9 +13,12 @@ import { signDocument } from "../../../platform/signing.ts";
 
 const NOT_COVERED = [
   "The database's restore window and backups, which hold the deleted rows until they lapse.",
-  "The audit log and this operation's record, which keep the devices' ids and aliases.",
+  "The audit log and this operation's record, which keep the devices' ids and aliases, with any serial that an alias spells.",
+  "What admins wrote about the devices, such as tags and the reasons for holds, in the audit log.",
   "Exports and downloads of the data, including one made by this operation.",
   "Hashes of the devices' tokens and identifiers, kept so that the devices are refused.",
+  "App reports that named neither a device nor one of its sessions, and so were never linked to one.",
+  "Selections, which keep the devices' ids and some aliases until they expire.",
   "Worker logs, and whatever the devices or other systems hold.",
 ];
 
@@ -30,27 +33,27 @@ interface Facts {
   finished_at: string;
   verified_at: string;
   rows_deleted: Record<string, number>;
+  other_rows_deleted: Record<string, number>;
   unlink_tables: string[];
+  keeps_input: boolean;
 }
 
-/**
- * The user's id comes from the audit log, since the run forgets it when the user is deleted. A cleanup
- * deletes app telemetry itself, before its purge, and keeps those counts in its state.
- */
+/** A cleanup erases app telemetry itself, before its purge, and not only that of its devices. */
 export async function findVerified({ db }: Services, actor: ProjectActor, id: string): Promise<Facts> {
   const [found] = await queryRows<Facts & { purge: string | null }>(
     db,
     sql`
       select run.id, run.request_id, run.status, run.created_at, run.finished_at,
-        run.skipped - coalesce((run.state ->> 'held_rows')::int, 0) as skipped,
+        (run.skipped - run.held_rows)::int as skipped, run.keeps_input,
         json_build_object('id', project.id, 'name', project.name) as project,
-        json_build_object('user_id', entry.admin_id, 'name', run.actor_name) as requested_by,
+        json_build_object('user_id', run.actor_id, 'name', run.actor_name) as requested_by,
         job.status as purge, job.verified_at, job.unlink_tables,
-        job.rows_deleted || (coalesce(run.state -> 'rows', '{}') - 'devices') as rows_deleted
+        add_counts(job.rows_deleted, run.device_rows) as rows_deleted,
+        (select coalesce(jsonb_object_agg(key, value::bigint - coalesce((run.device_rows ->> key)::bigint, 0)), '{}')
+         from jsonb_each_text(run.rows_removed - 'devices')) as other_rows_deleted
       from bulk_operation_runs run
       join projects project on project.id = run.project_id
       left join purge_jobs job on job.run_id = run.id
-      left join audit_log entry on entry.id = run.audit_log_id
       where run.id = ${uuidOrNotFound(id, "operation")} and run.project_id = ${actor.projectId}`,
   );
   if (!found) throw notFound("operation");
@@ -103,8 +106,13 @@ export async function buildReceipt(services: Services, facts: Facts): Promise<Re
     devices,
     devices_sha256: digest.digest("hex"),
     rows_deleted: facts.rows_deleted,
-    not_covered: unlinked
-      ? [`Any other rows in ${unlinked}, which were kept without their link to a device.`, ...NOT_COVERED]
-      : NOT_COVERED,
+    ...(Object.keys(facts.other_rows_deleted).length > 0 && { other_rows_deleted: facts.other_rows_deleted }),
+    not_covered: [
+      ...(unlinked ? [`Any other rows in ${unlinked}, which were kept without their link to a device.`] : []),
+      ...(facts.keeps_input
+        ? ["The search, filter or list that was typed into this delete, in its record and audit entries."]
+        : []),
+      ...NOT_COVERED,
+    ],
   } as const);
 }

@@ -19,7 +19,7 @@ import { route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
 import { historyTables } from "../../sources/index.ts";
 import { spendDeleteAllowance } from "../devices/delete-devices.ts";
-import { historyTable } from "../history/span.ts";
+import { historyTable } from "../history/run.ts";
 import { requireOwner } from "../owner.ts";
 import { describeRule, evaluateRule, lockRule } from "./evaluate.ts";
 

@@ -1,16 +1,16 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { RuleReport } from "../../../contract/deletion/rules.ts";
 import { deviceFilter } from "../../../contract/fleet/devices.ts";
-import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
 import { onlyRow, queryRows } from "../../../db/client.ts";
 import { devices, lastStatus } from "../../../db/schema/devices.ts";
 import type { RuleRow } from "../../../db/schema/rules.ts";
 import type { Author } from "../../../engine/audit.ts";
 import type { Services } from "../../../platform/services.ts";
 import { criteriaOf, hasStatus, matchDevices } from "../../fleet/filter.ts";
-import { describeRun, opening } from "../devices/delete-devices.ts";
-import { openTrim } from "../history/run.ts";
-import { countSpan } from "../history/span.ts";
+import { opening } from "../devices/delete-devices.ts";
+import { freezeIds } from "../devices/frozen-ids.ts";
+import { sumOf } from "../eraser/count.ts";
+import { measureHistory, openHistoryDelete } from "../history/run.ts";
 
 /** What a rule matches now, and how to delete exactly that. */
 export interface Finding extends Pick<RuleReport, "matched" | "on_hold" | "fleet"> {
@@ -33,36 +33,36 @@ const findSilentDevices: Finder = async (services, rule, cutoff) => {
     ),
   );
   const count = counts.matched + counts.on_hold;
-  const source = { source: "rule", rule_id: rule.id, filter: criteriaOf(filter) };
+  const params = {
+    source: "rule",
+    selection_id: null,
+    rule_id: rule.id,
+    filter: criteriaOf(filter),
+    purge_history: true,
+    spare_seen_after: cutoff,
+  };
   return {
     ...counts,
-    open: (runId, author) => [
-      ...opening(
-        services,
-        author,
-        describeRun(runId, author, count, { source, purgeHistory: true, spareSeenAfter: cutoff }),
-        {},
-      ),
-      sql`
-        with frozen as (
-          insert into pending_device_batches (run_id, seq, device_ids)
-          select ${runId}::uuid, seq, array_agg(id)
-          from (select id, (row_number() over (order by id) - 1) / ${MAX_BULK_DELETE_DEVICES} as seq ${from(filter)}) numbered
-          group by seq
-          returning cardinality(device_ids) as size
-        )
-        select insist(sum(size) = ${count}) from frozen`,
+    open: (id, author) => [
+      ...opening(services, author, { ...author, id, count, params }),
+      sql`with frozen as (${freezeIds(id, sql`select id ${from(filter)}`)}) select insist(sum(size) = ${count}) from frozen`,
     ],
   };
 };
 
 const findOldHistory: Finder = async (services, rule, cutoff) => {
-  const span = { tables: [String(rule.history_table)], from: null, to: cutoff, device_ids: null };
-  const count = await countSpan(services, rule.project_id, span);
+  const params = {
+    tables: [String(rule.history_table)],
+    from: null,
+    to: cutoff,
+    device_ids: null,
+    rule_id: rule.id,
+  };
+  const size = await measureHistory(services, rule.project_id, params);
   return {
-    matched: count.total,
-    on_hold: count.onHold,
-    open: (id, author) => openTrim(services, author, { id, span, count, ruleId: rule.id }),
+    matched: sumOf(size.rows),
+    on_hold: size.on_hold,
+    open: (id, author) => openHistoryDelete(services, author, { id, params, size }),
   };
 };
 

@@ -1,5 +1,4 @@
 import { type SQL, sql } from "drizzle-orm";
-import { maskDevEuis } from "../../../contract/fleet/dev-eui.ts";
 import { type Selection, selection, selectionRequest } from "../../../contract/fleet/selections.ts";
 import {
   MAX_BULK_DELETE_DEVICES,
@@ -15,6 +14,7 @@ import { ApiError, formatCount } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import type { Database, Services } from "../../../platform/services.ts";
 import { criteriaOf, hasStatus, matchDevices } from "../filter.ts";
+import { lastingAlias, lastingCriteria } from "../lasting-names.ts";
 import { newSelectionId } from "./id.ts";
 
 /** About 2 MB. A larger selection waits in Postgres and is handed over this much at a time. */
@@ -27,17 +27,21 @@ interface Snapshot {
   taken_at: string;
   samples: { id: string; alias: string }[];
   chunks: string[];
+  /** Whether the search is a part of what outlives each of these devices anyway. */
+  is_lasting: boolean;
 }
 
 const packed = sql`translate(encode((select string_agg(uuid_send(id), '' order by id) from unnest(device_ids) id), 'base64'), chr(10), '')`;
 
 /** One statement, so that the ids, the count and the samples are of the same moment. */
-function snapshotOf(match: SQL, parkedAs: string): SQL {
+function snapshotOf(match: SQL, search: string | null, parkedAs: string): SQL {
   return sql`
     with matched as materialized (
-      select ${devices.id}, ${devices.alias} from ${devices} left join ${lastStatus} on ${hasStatus} where ${match}
+      select ${devices.id}, ${devices.alias},
+        strpos(lower(${lastingAlias} || ' ' || ${devices.id}), lower(${search})) > 0 as is_lasting
+      from ${devices} left join ${lastStatus} on ${hasStatus} where ${match}
     ),
-    total as (select count(*)::int as count from matched),
+    total as (select count(*)::int as count, bool_and(is_lasting) is true as is_lasting from matched),
     chunks as materialized (
       select seq, array_agg(id) as device_ids
       from (select id, (row_number() over (order by id) - 1) / ${MAX_BULK_DELETE_DEVICES} as seq from matched) numbered
@@ -48,7 +52,7 @@ function snapshotOf(match: SQL, parkedAs: string): SQL {
       insert into pending_device_batches (run_id, seq, device_ids)
       select ${parkedAs}::uuid, seq, device_ids from chunks where seq >= ${CHUNKS_PER_REPLY}
     )
-    select count, now() as taken_at,
+    select count, is_lasting, now() as taken_at,
       (select coalesce(json_agg(first), '[]')
        from (select id, alias from matched order by lower(alias), id limit ${KEPT_SAMPLES}) first) as samples,
       (select coalesce(json_agg(${packed} order by seq), '[]') from chunks where seq < ${CHUNKS_PER_REPLY}) as chunks
@@ -66,16 +70,16 @@ async function takeParked(db: Database, parkedAs: string, from: number): Promise
   return rows.map(({ ids }) => ids);
 }
 
-/** Freezes the devices that `match` finds now. `criteria` only describes it, for the audit log. */
+/** Freezes the devices that `match` finds now. `chosenBy` only describes it, for the audit log. */
 export async function freezeSelection(
   { db, env, log, settings }: Services,
   { projectId, userId }: ProjectActor,
   match: SQL,
-  criteria: Record<string, string | number>,
+  chosenBy: Record<string, string | number>,
 ): Promise<Selection> {
   const parkedAs = crypto.randomUUID();
-  const { count, taken_at, samples, chunks } = onlyRow(
-    await queryRows<Snapshot>(db, snapshotOf(match, parkedAs)),
+  const { count, taken_at, samples, chunks, is_lasting } = onlyRow(
+    await queryRows<Snapshot>(db, snapshotOf(match, chosenBy.query?.toString() ?? null, parkedAs)),
   );
   if (count > MAX_SELECTION_DEVICES) {
     throw new ApiError(
@@ -85,6 +89,7 @@ export async function freezeSelection(
   }
   const expiresAt = Date.now() + settings.SELECTION_TTL_SECONDS * 1000;
   const id = newSelectionId(expiresAt);
+  const criteria = lastingCriteria(chosenBy, is_lasting);
   const facts = { projectId, userId, count, createdAt: toIso(taken_at), expiresAt, criteria, samples };
   const stored = env.SELECTIONS.getByName(id);
   await stored.freeze(facts, chunks);
@@ -112,6 +117,6 @@ export const createSelection = route({
       services,
       actor,
       matchDevices(services.settings, actor.projectId, filter),
-      criteriaOf({ ...filter, query: filter.query && maskDevEuis(filter.query) }),
+      criteriaOf(filter),
     ),
 });

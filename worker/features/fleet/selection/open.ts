@@ -14,6 +14,13 @@ export interface OpenSelection {
   chunks: (first?: number) => AsyncGenerator<string[]>;
 }
 
+export interface Opening {
+  /** Devices and the items of policies are read with different scopes, so neither may pass for the other. */
+  of?: "devices" | "items";
+  excludeIds?: readonly string[];
+  checkIds?: readonly string[];
+}
+
 function hasExpired(selectionId: string): boolean {
   return (expiryOf(selectionId) ?? Number.POSITIVE_INFINITY) <= Date.now();
 }
@@ -31,15 +38,14 @@ export async function openSelection(
   { env }: Services,
   { projectId, userId }: ProjectActor,
   selectionId: string,
-  excludeIds: readonly string[],
-  checkIds: readonly string[] = [],
+  { of = "devices", excludeIds = [], checkIds = [] }: Opening = {},
 ): Promise<OpenSelection> {
   if (expiryOf(selectionId) === undefined || hasExpired(selectionId)) throw unavailable(selectionId);
   const owner = { projectId, userId };
   const stored = env.SELECTIONS.getByName(selectionId);
   const excluded = new Set(excludeIds);
   const found = await stored.inspect(owner, [...new Set([...excluded, ...checkIds])]);
-  if (!found) throw unavailable(selectionId);
+  if (!found || of !== (found.facts.criteria.resource ? "items" : "devices")) throw unavailable(selectionId);
 
   const members = new Set(found.members);
   return {

@@ -19,7 +19,7 @@ export const listSelection = route({
   query: selectionPageQuery,
   response: selectionPage,
   async handle({ services, actor, params, query }) {
-    const { count, chunks } = await openSelection(services, actor, params.id, []);
+    const { count, chunks } = await openSelection(services, actor, params.id);
     const name = `selection ${params.id}`;
     // Sorting a million ids for each page would take seconds, so the number of the chunk leads the order.
     const pagingOf = (chunk: number) =>

@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import type { ItemAction, SkipRule } from "../../../engine/runs/items/action.ts";
+import { type ItemAction, noParams, type SkipRule } from "../../../engine/runs/items/action.ts";
 import { auditItemRuns } from "../../../engine/runs/items/audit.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";
 import { restoreBackup } from "./restore.ts";
@@ -10,6 +10,7 @@ const isRunning: SkipRule = { reason: "Still running", when: sql`item.status = '
 export const deleteBackupSets: ItemAction = {
   name: "backup_sets.delete",
   event: "backup_sets.bulk_deleted",
+  params: noParams,
   items: backupSetRows,
   skip: () => [{ ...isRunning, reason: "Still being captured" }],
   work: ({ eligible }) => [sql`delete from backup_sets where id in (${eligible})`],
@@ -18,6 +19,7 @@ export const deleteBackupSets: ItemAction = {
 export const archiveBackupSets: ItemAction = {
   name: "backup_sets.archive",
   event: "backup_sets.bulk_archived",
+  params: noParams,
   items: backupSetRows,
   skip: () => [{ reason: "Already archived", when: sql`item.archived_at is not null` }],
   work: ({ eligible }) => [sql`update backup_sets set archived_at = now() where id in (${eligible})`],
@@ -26,6 +28,7 @@ export const archiveBackupSets: ItemAction = {
 export const unarchiveBackupSets: ItemAction = {
   name: "backup_sets.unarchive",
   event: "backup_sets.bulk_unarchived",
+  params: noParams,
   items: backupSetRows,
   skip: () => [{ reason: "Not archived", when: sql`item.archived_at is null` }],
   work: ({ eligible }) => [sql`update backup_sets set archived_at = null where id in (${eligible})`],
@@ -34,6 +37,7 @@ export const unarchiveBackupSets: ItemAction = {
 export const deleteRestoreRuns: ItemAction = {
   name: "restore_runs.delete",
   event: "restore_runs.bulk_deleted",
+  params: noParams,
   items: restoreRunRows,
   skip: () => [isRunning],
   work: ({ eligible }) => [sql`update restore_runs set trashed_at = now() where id in (${eligible})`],
@@ -42,6 +46,7 @@ export const deleteRestoreRuns: ItemAction = {
 export const cancelRestoreRuns: ItemAction = {
   name: "restore_runs.cancel",
   event: "restore_runs.bulk_cancelled",
+  params: noParams,
   items: restoreRunRows,
   skip: () => [{ reason: "Not running", when: sql`item.status <> 'running'` }],
   work: ({ run, eligible }) => [
@@ -55,6 +60,7 @@ export const cancelRestoreRuns: ItemAction = {
 export const rerunRestoreRuns: ItemAction = {
   name: "restore_runs.rerun",
   event: "restore_runs.bulk_rerun",
+  params: noParams,
   items: restoreRunRows,
   skip: () => [isRunning],
   work: ({ services, run, eligible }) => ({

@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { z } from "zod";
+import { z } from "zod";
 import { exportParams } from "../../../contract/policies/backups.ts";
 import type { ItemAction } from "../../../engine/runs/items/action.ts";
 import { lockPolicies } from "../collection.ts";
@@ -8,11 +8,17 @@ import { refreshFromIntune } from "../intune/refresh.ts";
 import { isDeletedLocally, policyRows } from "../policy-rows.ts";
 import { versionRows } from "../version-rows.ts";
 
-type ExportParams = z.output<typeof exportParams> & { backup_set_id: string; retry_of?: string };
+const storedParams = z.object({
+  ...exportParams.shape,
+  backup_set_id: z.uuid(),
+  retry_of: z.uuid().optional(),
+});
+type ExportParams = z.output<typeof storedParams>;
 
 /** A retry has the same params, so it goes on filling the same set. */
-const intoNewSet: Pick<ItemAction<ExportParams>, "params" | "begin"> = {
-  params: exportParams.transform((options) => ({ ...options, backup_set_id: crypto.randomUUID() })),
+const intoNewSet: Pick<ItemAction<ExportParams>, "params" | "options" | "begin"> = {
+  params: storedParams,
+  options: exportParams.transform((options) => ({ ...options, backup_set_id: crypto.randomUUID() })),
   begin: (runId, { projectId, username }, params) => [
     lockPolicies(projectId),
     // A set that was deleted must not come back with only the retried items in it.

@@ -1,15 +1,16 @@
 import { type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
 import type { ItemAction, ItemSource } from "../../../engine/runs/items/action.ts";
 import { lockPolicies } from "../collection.ts";
 import { completeness, noteIncomplete } from "../incomplete.ts";
 import { versionRows } from "../version-rows.ts";
 import { writeVersions } from "../write-versions.ts";
 
-interface RestoreParams {
-  backup_set_id: string;
-  backup_name: string;
-  include_assignments: boolean;
-}
+const restoreParams = z.object({
+  backup_set_id: z.uuid(),
+  backup_name: z.string(),
+  include_assignments: z.boolean(),
+});
 
 /** Each version beside what its policy is now. */
 export const restorableVersions: ItemSource = {
@@ -39,9 +40,10 @@ export function plannedChange(includeAssignments: boolean): SQL {
     else 'update' end`;
 }
 
-export const restoreBackup: ItemAction<RestoreParams> = {
+export const restoreBackup: ItemAction<z.output<typeof restoreParams>> = {
   name: "backup_sets.restore",
   event: "backup_sets.bulk_restored",
+  params: restoreParams,
   items: restorableVersions,
   begin: (runId, { projectId }) => [
     lockPolicies(projectId),

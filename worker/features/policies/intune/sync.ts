@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import { jsonb, transact } from "../../../db/client.ts";
-import type { ItemAction } from "../../../engine/runs/items/action.ts";
+import { type ItemAction, noParams } from "../../../engine/runs/items/action.ts";
 import { checkItemCount, startItemRun } from "../../../engine/runs/items/start.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import type { Services } from "../../../platform/services.ts";
@@ -14,6 +14,7 @@ import { refreshFromIntune } from "./refresh.ts";
 export const syncPolicies: ItemAction = {
   name: "policies.sync",
   event: "policies.bulk_synced",
+  params: noParams,
   // Also those that Intune has listed and that have no version yet.
   items: { ...policyRows, rows: sql`select *, name as label from policies` },
   skip: () => [{ reason: "Not an Intune policy", when: sql`item.source <> 'intune'` }, isDeletedLocally],

@@ -1,8 +1,22 @@
-import type { PurgePlan } from "../../../engine/purge/plan.ts";
-import { TELEMETRY_KINDS } from "./kinds.ts";
+import { sql } from "drizzle-orm";
+import type { TelemetryKind } from "../../../contract/sources/apps/values.ts";
+import type { HistoryTable } from "../source.ts";
+import { burySessions } from "./tombstones.ts";
 
-export const telemetryHistory: PurgePlan = Object.values(TELEMETRY_KINDS).map(({ table, timeColumn }) => ({
-  name: table,
-  timeColumn,
-  knowsProject: true,
-}));
+/** These rows are wide, and have several indexes. */
+const reports = { timeColumn: "received_at", knowsProject: true, stepRows: 50_000 };
+
+export const TELEMETRY_TABLES: Record<TelemetryKind, HistoryTable> = {
+  logs: { ...reports, name: "app_logs" },
+  traces: { ...reports, name: "app_traces" },
+  crashes: { ...reports, name: "app_crashes" },
+  sessions: {
+    ...reports,
+    name: "app_sessions",
+    inUse: sql`ended_at is null`,
+    // Deleting a session also rewrites each of its logs and traces.
+    stepRows: 1000,
+    lockedBy: "id",
+    bequeath: burySessions,
+  },
+};

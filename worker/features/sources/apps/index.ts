@@ -1,6 +1,6 @@
 import type { Source } from "../source.ts";
 import { changeAppDevice, showAppDevice } from "./app-device.ts";
-import { telemetryHistory } from "./history.ts";
+import { TELEMETRY_TABLES } from "./history.ts";
 import { registerApp } from "./ingest/register.ts";
 import { reportCrash, reportLogs, reportTrace } from "./ingest/reports.ts";
 import { initSdk } from "./ingest/sdk-init.ts";
@@ -10,7 +10,7 @@ import { viewCrashes, viewLogs, viewSessions, viewTraces } from "./view/viewers.
 
 export const apps: Source = {
   name: "App telemetry",
-  history: telemetryHistory,
+  history: Object.values(TELEMETRY_TABLES),
   tombstones: telemetryTombstones,
   routes: [
     registerApp,

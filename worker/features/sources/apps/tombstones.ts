@@ -5,25 +5,19 @@ export function tombstoneHash(projectId: SQL, of: "device" | "session", id: SQL)
   return sql`sha256(convert_to(${projectId}::text || ${`:${of}:`}::text || ${id}, 'UTF8'))`;
 }
 
-/** `rows` gives a project and a hash. */
-function bury(rows: SQL): SQL {
-  return sql`insert into app_tombstones (project_id, id_hash) ${rows} on conflict do nothing`;
-}
-
-/** A report may name only its session, so the tokens that a deleted device could still be using are kept too. */
+/** A report may name only its session, so a removed session's token goes on standing for its device. */
 export function burySessions(sessions: SQL): SQL {
-  return bury(sql`
-    select project_id, ${tombstoneHash(sql`project_id`, "session", sql`session_token`)}
-    from (${sessions}) sessions
-    where ended_at is null and received_at > now() - interval '7 days'`);
+  return sql`
+    insert into app_tombstones (project_id, id_hash, heir)
+    select project_id, ${tombstoneHash(sql`project_id`, "session", sql`session_token`)}, device_id from ${sessions}
+    on conflict (project_id, id_hash) do update set heir = excluded.heir`;
 }
 
 export const telemetryTombstones: readonly SQL[] = [
-  bury(sql`
+  sql`
+    insert into app_tombstones (project_id, id_hash)
     select project_id, ${tombstoneHash(sql`project_id`, "device", sql`known_as`)}
     from gone, unnest(array[id::text, hardware_id]) known_as
-    where kind = 'app' and known_as is not null`),
-  burySessions(
-    sql`select * from app_sessions where device_id = any(array(select id from gone where kind = 'app'))`,
-  ),
+    where kind = 'app' and known_as is not null
+    on conflict do nothing`,
 ];

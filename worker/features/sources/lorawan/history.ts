@@ -1,5 +1,5 @@
-import type { PurgePlan } from "../../../engine/purge/plan.ts";
+import type { HistoryTable } from "../source.ts";
 
 export const FRAMES = "lorawan_frames";
 
-export const lorawanHistory: PurgePlan = [{ name: FRAMES, timeColumn: "arrived_at" }];
+export const lorawanHistory: readonly HistoryTable[] = [{ name: FRAMES, timeColumn: "arrived_at" }];

@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { isUuid } from "../../../../contract/fields.ts";
-import { jsonb, onlyRow, queryRows } from "../../../../db/client.ts";
+import { jsonb, onlyRow, transact } from "../../../../db/client.ts";
 import { ApiError } from "../../../../platform/errors.ts";
 import type { Services } from "../../../../platform/services.ts";
 import { tombstoneHash } from "../tombstones.ts";
@@ -12,7 +12,12 @@ export interface Sender {
 }
 
 interface Write {
-  /** Named subqueries. Each must take its rows from `sender (place, device_id, session_id)`. */
+  /** A statement to run first. */
+  lock?: SQL;
+  /**
+   * Named subqueries. Each must take its rows from `sender (place, device_id, session_id)`. For a sender
+   * that is not known yet, it has `device_hash` and `session_hash` instead.
+   */
   steps: SQL;
   /** JSON to return. */
   result?: SQL;
@@ -42,7 +47,7 @@ export async function asApp<Result = null>(
   { db }: Services,
   projectId: string,
   senders: readonly Sender[],
-  { steps, result = sql`null` }: Write,
+  { lock = sql`select`, steps, result = sql`null` }: Write,
 ): Promise<Result> {
   const claims = senders.map(({ deviceId, sessionToken }, place) => ({
     place,
@@ -54,15 +59,18 @@ export async function asApp<Result = null>(
   const buried = (...hashes: SQL[]): SQL => sql`exists (
     select from app_tombstones where project_id = ${projectId} and id_hash in (${sql.join(hashes, sql`, `)}))`;
 
-  const rows = await queryRows<{ refused: boolean; result: Result }>(
-    db,
+  const rows = await transact<{ refused: boolean; result: Result }>(db, [
+    lock,
     sql`
       with named as materialized (
         select claim.*, ${appDeviceNamed(projectId, sql`our_id`, sql`own_id`)} as named_device,
-          session.id as session_id, session.device_id as session_device
+          session.id as session_id, session.device_id as session_device, session.is_known as knows_session
         from jsonb_to_recordset(${jsonb(claims)}) claim (place int, our_id uuid, own_id text, token text)
         left join lateral (
-          select id, device_id from app_sessions where project_id = ${projectId} and session_token = token limit 1
+          select id, device_id, true as is_known from app_sessions where project_id = ${projectId} and session_token = token
+          union all
+          select null, heir, true from app_tombstones where project_id = ${projectId} and id_hash = ${hashOf("session", sql`token`)}
+          order by id limit 1
         ) session on true
       ),
       device as materialized (
@@ -74,8 +82,7 @@ export async function asApp<Result = null>(
           select from named where case
             when named_device is not null then named_device not in (select id from device)
             when ${buried(hashOf("device", sql`own_id`), hashOf("device", sql`our_id::text`))} then true
-            when session_id is not null then not exists (select from device where id = session_device)
-            else ${buried(hashOf("session", sql`token`))} end
+            else knows_session and not exists (select from device where id = session_device) end
         ) as refused
       ),
       session as materialized (
@@ -84,7 +91,9 @@ export async function asApp<Result = null>(
         order by id for key share
       ),
       sender as materialized (
-        select place, coalesce(named_device, session_device) as device_id, session.id as session_id
+        select place, coalesce(named_device, session_device) as device_id, session.id as session_id,
+          case when named_device is null and session_device is null then ${hashOf("device", sql`own_id`)} end as device_hash,
+          case when named_device is null and session_device is null then ${hashOf("session", sql`token`)} end as session_hash
         from named
         left join session on session.id = session_id and session.device_id = coalesce(named_device, session_device)
         where not (select refused from verdict)
@@ -97,7 +106,7 @@ export async function asApp<Result = null>(
       ),
       ${steps}
       select refused, ${result} as result from verdict`,
-  );
+  ]);
   const outcome = onlyRow(rows);
   if (!outcome.refused) return outcome.result;
   throw new ApiError(

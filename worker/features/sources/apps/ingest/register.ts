@@ -4,11 +4,12 @@ import {
   appRegistered,
   appRegistration,
 } from "../../../../contract/sources/apps/sdk.ts";
-import { jsonb, queryRows } from "../../../../db/client.ts";
+import { jsonb, transact } from "../../../../db/client.ts";
 import { ApiError } from "../../../../platform/errors.ts";
 import { route } from "../../../../platform/route.ts";
 import type { Services } from "../../../../platform/services.ts";
 import { appDeviceNamed, asOurId } from "./as-app.ts";
+import { adoptEarlyReports, lockNames } from "./early-reports.ts";
 
 const ALIAS_MODEL_CHARS = 60;
 
@@ -27,8 +28,8 @@ async function upsert(
   const { deviceId, platform, model, metadata } = report;
   // An alias outlives its device in the audit log, so the app's own id is kept out of it.
   const alias = `${(model ?? platform).slice(0, ALIAS_MODEL_CHARS).toWellFormed()} ${newId.slice(0, 8)}`;
-  const [registered] = await queryRows<Registered>(
-    db,
+  const [registered] = await transact<Registered>(db, [
+    lockNames(projectId, [deviceId], "adopt"),
     sql`
       with known as materialized (
         select id from devices
@@ -40,13 +41,15 @@ async function upsert(
         where not exists (select from known)
         on conflict (project_id, hardware_id) where kind = 'app' do nothing
         returning id
-      )
+      ),
+      device as (select id as device_id from known union all select id from made),
+      ${adoptEarlyReports(projectId, "device", deviceId, sql`device`)}
       insert into device_last_status as status
         (device_id, project_id, last_seen_at, platform, os_version, agent_version, model, manufacturer, metadata)
-      select id, ${projectId}::uuid, now(), ${platform}::text, ${report.osVersion ?? null}::text,
+      select device_id, ${projectId}::uuid, now(), ${platform}::text, ${report.osVersion ?? null}::text,
         ${report.appVersion ?? null}::text, ${model ?? null}::text, ${report.manufacturer ?? null}::text,
         ${metadata === undefined ? sql`null::jsonb` : jsonb(metadata)}
-      from (select id from known union all select id from made) device
+      from device
       on conflict (device_id) do update set
         last_seen_at = greatest(status.last_seen_at, now()),
         platform = excluded.platform,
@@ -56,7 +59,7 @@ async function upsert(
         manufacturer = coalesce(excluded.manufacturer, status.manufacturer),
         metadata = coalesce(excluded.metadata, status.metadata)
       returning device_id as id, debug_mode_enabled as "debugModeEnabled"`,
-  );
+  ]);
   return registered;
 }
 

@@ -12,8 +12,9 @@ import { jsonb } from "../../../../db/client.ts";
 import type { appCrashes, appLogs, appTraces } from "../../../../db/schema/telemetry.ts";
 import { route } from "../../../../platform/route.ts";
 import type { Services } from "../../../../platform/services.ts";
-import { TELEMETRY_KINDS } from "../kinds.ts";
+import { TELEMETRY_TABLES } from "../history.ts";
 import { asApp, type Sender } from "./as-app.ts";
+import { JOINS_SESSION, lockNames } from "./early-reports.ts";
 import { redactHeaders, redactUrl } from "./redact.ts";
 
 interface Tables {
@@ -31,8 +32,9 @@ async function store<Kind extends keyof Tables>(
   senders: readonly Sender[],
   rows: readonly Row<Kind>[],
 ): Promise<void> {
-  const table = sql.identifier(TELEMETRY_KINDS[kind].table);
-  const links = TELEMETRY_KINDS[kind].joinsSession ? ["device_id", "session_id"] : ["device_id"];
+  const table = sql.identifier(TELEMETRY_TABLES[kind].name);
+  const links = ["device_id", "device_hash", "session_hash", ...(JOINS_SESSION[kind] ? ["session_id"] : [])];
+  const names = senders.flatMap(({ deviceId, sessionToken }) => [deviceId ?? [], sessionToken ?? []].flat());
   const own = Object.keys(rows[0] ?? {});
   const list = (names: string[], prefix = sql``) =>
     sql.join(
@@ -40,6 +42,7 @@ async function store<Kind extends keyof Tables>(
       sql`, `,
     );
   await asApp(services, projectId, senders, {
+    lock: lockNames(projectId, [...new Set(names)], "report"),
     steps: sql`stored as (
       insert into ${table} (project_id, ${list(links)}, ${list(own)})
       select ${projectId}::uuid, ${list(links, sql`sender.`)}, ${list(own, sql`report.`)}

@@ -14,6 +14,7 @@ import { route } from "../../../../platform/route.ts";
 import type { Services } from "../../../../platform/services.ts";
 import { durationSeconds, screenCount } from "../session-figures.ts";
 import { asApp } from "./as-app.ts";
+import { adoptEarlyReports, lockNames } from "./early-reports.ts";
 
 const sessionRoute = { path: "/api/sessions", access: "ingest", maxBodyBytes: MAX_REPORT_BYTES } as const;
 
@@ -26,6 +27,7 @@ export const startSession = route({
   async handle({ services, actor: { projectId }, body }) {
     const { deviceId, sessionToken, entryScreen, metadata } = body;
     const started = await asApp<{ known: boolean; id: string | null }>(services, projectId, [{ deviceId }], {
+      lock: lockNames(projectId, [sessionToken], "adopt"),
       steps: sql`started as (
         insert into app_sessions (project_id, device_id, session_token, app_version, entry_screen, screen_flow, metadata)
         select ${projectId}::uuid, device_id, ${sessionToken}::text, ${body.appVersion ?? null}::text,
@@ -35,9 +37,10 @@ export const startSession = route({
         on conflict (project_id, session_token) do update
           set app_version = coalesce(app_sessions.app_version, excluded.app_version)
           where app_sessions.device_id = excluded.device_id
-        returning id
-      )`,
-      result: sql`json_build_object('known', exists (select from device), 'id', (select id from started))`,
+        returning id as session_id, device_id
+      ),
+      ${adoptEarlyReports(projectId, "session", sessionToken, sql`started`)}`,
+      result: sql`json_build_object('known', exists (select from device), 'id', (select session_id from started))`,
     });
     if (started.id) return { sessionId: started.id, sessionToken };
     if (started.known)

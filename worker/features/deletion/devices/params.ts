@@ -1,0 +1,17 @@
+import { z } from "zod";
+
+/** How a delete is carried out. It is its run's `params`, so it outlives the devices. */
+export const deleteParams = z.object({
+  /** How the devices were chosen, and by which selection, filter, rule or DevEUI. */
+  source: z.string(),
+  selection_id: z.string().nullable(),
+  filter: z.record(z.string(), z.unknown()).optional(),
+  rule_id: z.string().optional(),
+  dev_eui_hash: z.string().optional(),
+  purge_history: z.boolean(),
+  /** Keeps each device's record until the run's export has it. */
+  export: z.boolean().optional(),
+  /** A device seen after this time stays. */
+  spare_seen_after: z.string().optional(),
+});
+export type DeleteParams = z.output<typeof deleteParams>;

@@ -1,0 +1,80 @@
+import { type SQL, sql } from "drizzle-orm";
+import { uuidArray } from "../../../db/client.ts";
+import type { HistoryTable } from "../../sources/source.ts";
+
+export interface ErasedTable extends HistoryTable {
+  /** Which of its rows, if not all. */
+  only?: SQL;
+  /** Assignments that take the place of the delete. Afterwards the row must no longer match. */
+  set?: SQL;
+}
+
+/** Which rows of a device. */
+export interface Span {
+  tables: readonly ErasedTable[];
+  from?: string | null;
+  /** Exclusive. */
+  to?: string | SQL | null;
+  /** They go for their age alone. */
+  isRetention?: boolean;
+}
+
+/** A project's rows while its devices stay: those of some devices, or else all, with the rows of no device. */
+export interface LiveErasure extends Span {
+  projectId: string;
+  deviceIds?: readonly string[] | null;
+}
+
+/** The rows of the devices that a run has deleted. */
+export interface Purge extends Span {
+  deletedBy: string;
+}
+
+export type Erasure = LiveErasure | Purge;
+
+/** The row stays, and loses its device. */
+export function unlinked(table: HistoryTable): ErasedTable {
+  return { ...table, set: sql`device_id = null` };
+}
+
+function liveDevices({ projectId, deviceIds }: LiveErasure): SQL {
+  const named = deviceIds ? sql`and id = any(${uuidArray(deviceIds)})` : sql``;
+  return sql`select id, hold_reason from devices where project_id = ${projectId} ${named}`;
+}
+
+/**
+ * The devices whose rows may go, as `id`. With `inSpan` this is the one rule for what is spared. A
+ * device on hold is left out. So is a deleted one: its history is its own purge's to take, which leaves
+ * it alone while the delete keeps it or an export awaits it.
+ */
+export function erasableDevices(erasure: Erasure, batch?: number): SQL {
+  if ("projectId" in erasure) return sql`${liveDevices(erasure)} and hold_reason is null`;
+  const only = batch === undefined ? sql`` : sql`and seq = ${batch}`;
+  return sql`select unnest(device_ids) as id from deleted_device_batches where run_id = ${erasure.deletedBy} ${only}`;
+}
+
+export function heldDevices(erasure: LiveErasure): SQL {
+  return sql`${liveDevices(erasure)} and hold_reason is not null`;
+}
+
+export function inSpan(table: ErasedTable, { from, to, isRetention }: Span): SQL {
+  const time = sql.identifier(table.timeColumn);
+  const conditions = [
+    from && sql`${time} >= ${from}`,
+    to && sql`${time} < ${to}`,
+    table.only,
+    isRetention && table.inUse && sql`not (${table.inUse})`,
+  ];
+  return sql.join([sql`true`, ...conditions.filter((condition) => !!condition)], sql` and `);
+}
+
+/** True of the rows of no device that it covers. Absent if it covers none. */
+export function unownedRows(erasure: Erasure): SQL | undefined {
+  if (!("projectId" in erasure) || erasure.deviceIds) return undefined;
+  return sql`project_id = ${erasure.projectId} and device_id is null`;
+}
+
+/** True of the rows of the devices that a query gives. The subquery keeps the planner from weighing each id. */
+export function rowsOf(devices: SQL): SQL {
+  return sql`device_id = any(array(select id from (${devices}) owners))`;
+}
