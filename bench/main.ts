@@ -1,6 +1,7 @@
 import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { measureDeletes } from "./deletes.ts";
+import { measureFilters } from "./filters.ts";
 import { measureFirstLoad } from "./first-load.ts";
 import { type Fleet, startFleet } from "./fleet.ts";
 import { measureIngest } from "./ingest.ts";
@@ -48,6 +49,7 @@ const SUITES: Record<string, () => Promise<Finding[]>> = {
   deletes: onFleet(measureDeletes),
   ingest: onFleet(measureIngest),
   lists: onFleet(measureLists),
+  filters: () => measureFilters(options),
   console: onFleet(measureFirstLoad),
   memory: () => measureMemory(options),
 };

@@ -44,6 +44,8 @@ create trigger unindex_tags after delete on devices
 
 -- An app's hardware_id is an id of its own making, and no serial.
 create index devices_by_serial on devices (lower(hardware_id)) where hardware_id is not null and kind <> 'app';
+-- Postgres takes no statistics from a partial index, and would expect thousands of devices for each serial.
+create statistics devices_serials on (lower(hardware_id)) from devices;
 
 update devices set twinned = true
 where kind <> 'app' and (project_id, lower(hardware_id)) in (

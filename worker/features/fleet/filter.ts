@@ -4,9 +4,12 @@ import { seconds, textArray, uuidArray } from "../../db/client.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
 import type { Settings } from "../../platform/settings.ts";
 import { matchesText } from "./search.ts";
-import { isSuperseded, silentSince } from "./twins.ts";
+import { isSuperseded } from "./twins.ts";
 
 export const hasStatus = eq(lastStatus.device_id, devices.id);
+
+/** A device that has never been seen counts from its enrolment. */
+const silentSince = sql`coalesce(${lastStatus.last_seen_at}, ${devices.created_at})`;
 
 export function isOnline(settings: Settings): SQL<boolean> {
   return sql`coalesce(${lastStatus.last_seen_at} >= now() - ${seconds(settings.OFFLINE_AFTER_SECONDS)}, false)`;

@@ -35,7 +35,7 @@ export const showTwins = route({
         db,
         sql`
           select exists (
-            select from ${devices} left join ${lastStatus} on ${hasStatus} where ${devices.id} = ${id} and ${isSuperseded}
+            select from ${devices} where ${devices.id} = ${id} and ${isSuperseded}
           ) as superseded,
           coalesce(json_agg(heard order by last_seen_at desc), '[]') as applications from (
             select fields ->> 'application_id' as application_id, max(received_at) as last_seen_at

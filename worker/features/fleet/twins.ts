@@ -1,7 +1,7 @@
-import { sql } from "drizzle-orm";
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { PLACEHOLDER_SERIAL } from "../../contract/fleet/serial.ts";
 import { transact } from "../../db/client.ts";
-import { devices, lastStatus } from "../../db/schema/devices.ts";
+import { devices } from "../../db/schema/devices.ts";
 import type { Services } from "../../platform/services.ts";
 
 /** Placeholders that were stored before they were refused are still there. */
@@ -12,17 +12,18 @@ export const isTwin = sql`
   lower(twin.hardware_id) = lower(${devices.hardware_id}) and twin.hardware_id is not null and twin.kind <> 'app'
   and (twin.project_id = ${devices.project_id} and twin.kind = ${devices.kind} and twin.id <> ${devices.id}) is true`;
 
-/** A device that has never been seen counts from its enrolment. */
-export const silentSince = sql`coalesce(${lastStatus.last_seen_at}, ${devices.created_at})`;
+const lastSeen = (id: SQLWrapper): SQL =>
+  sql`(select seen.last_seen_at from device_last_status seen where seen.device_id = ${id})`;
 
 /**
- * A serial in another case leaves doubt, so it does not count. The offset keeps this a lookup for each
- * twinned device: as a join it could read the whole fleet for one page.
+ * A serial in another case leaves doubt, so it does not count. This must stay a lookup for each twinned
+ * device, so that a page can stop early: the offset keeps it from becoming a join, and it reads its own
+ * last-seen time because Postgres would not count the cost of a test on the joined status.
  */
 export const isSuperseded = sql<boolean>`(${devices.twinned} and exists (
   select from devices twin
   where ${hasSerial} and ${isTwin} and twin.hardware_id = ${devices.hardware_id}
-    and (select seen.last_seen_at from device_last_status seen where seen.device_id = twin.id) > ${silentSince}
+    and ${lastSeen(sql`twin.id`)} > coalesce(${lastSeen(devices.id)}, ${devices.created_at})
   offset 0))`;
 
 /** A delete leaves its survivors marked, as it touches no other device. They would slow `superseded` down. */
