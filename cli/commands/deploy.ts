@@ -56,9 +56,16 @@ function placementChoice(value: string): string {
 
 function addSetting(pair: string, earlier: Settings = {}): Settings {
   const [, name = "", value = ""] = /^(\w+)=(.*\S.*)$/.exec(pair) ?? [];
-  if (Object.hasOwn(settingsSchema.shape, name) && !SECRET_NAMES.includes(name))
+  if (
+    Object.hasOwn(settingsSchema.shape, name) &&
+    !/_(SECRET|KEY)$/.test(name) &&
+    !SECRET_NAMES.includes(name)
+  )
     return { ...earlier, [name]: value.trim() };
-  throw new InvalidArgumentError("Give NAME=VALUE for a setting that is no secret.");
+  // Commander would quote the value with an InvalidArgumentError.
+  throw new CliError(
+    "Give --set NAME=VALUE for a setting that is no secret. Set a secret with `fleetsweep wrangler secret put`.",
+  );
 }
 
 async function showPlan(workspace: Workspace, flags: Flags): Promise<void> {

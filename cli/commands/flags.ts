@@ -40,7 +40,7 @@ function stateDirOption(): Option {
     .default(DEFAULT_STATE_DIR);
 }
 
-export function urlOption(): Option {
+function urlOption(): Option {
   return new Option("--url <url>", "Fleetsweep's address").env("FLEETSWEEP_URL").argParser(notBlank);
 }
 

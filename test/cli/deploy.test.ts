@@ -121,13 +121,17 @@ test("it uploads nothing if it cannot read the choices, or a domain is another W
 });
 
 test("it changes nothing if it cannot list the secrets, or is given another database", async () => {
-  const { state, db, deploy } = await setUp();
+  const { state, db, deploy, home } = await setUp();
   state.worker = { bindings: [{ type: "secret_text", name: "DATABASE_URL" }] };
   expect((await deploy("")).json.error).toContain("this database is new");
   state.failing = /secrets$/;
   expect((await deploy("")).json.error).toContain("Cannot tell which secrets");
   expect((await deploy("--set SELECTION_TTL_SECONDS=0")).json.error).toContain("must be a whole number");
-  expect((await deploy("--set JWT_SECRET=x")).stderr).toContain("no secret");
+  for (const secret of ["JWT_SECRET", "OIDC_CLIENT_SECRET"]) {
+    const { stderr } = await runCli(`deploy --dry-run --set ${secret}=hunter2`, { cwd: home });
+    expect(stderr).toContain("no secret");
+    expect(stderr).not.toContain("hunter2");
+  }
   expect(state.calls.filter((call) => !call.startsWith("GET"))).toEqual([]);
   expect(await wasEverMigrated(db)).toBe(false);
 });
