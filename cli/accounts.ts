@@ -60,6 +60,11 @@ export function randomPassword(): string {
   return randomBytes(12).toString("hex");
 }
 
+/** Lets the user's password in while passwords are off. Not for good, as it has no second factor. */
+export async function allowRescue(db: Queryable, userId: number): Promise<void> {
+  await db.query("update users set rescue_until = now() + interval '1 day' where id = $1", [userId]);
+}
+
 /** Held until the transaction ends, so that two commands cannot both find the database without users. */
 export async function lockFirstAdmin(db: Queryable): Promise<void> {
   await db.query("select pg_advisory_xact_lock(hashtextextended('first-admin', 0))");
@@ -75,6 +80,7 @@ export async function insertFirstAdmin(
   const password = randomPassword();
   const passwordHash = await hashPassword(password);
   const userId = await insertUser(db, { username, passwordHash, role: "SOFTWARE_ADMIN" });
+  await allowRescue(db, userId);
   return { userId, password, projectId: await insertProject(db, { name: projectName, ownerId: userId }) };
 }
 

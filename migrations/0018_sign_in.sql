@@ -46,13 +46,17 @@ execute function stamp_empowered();
 -- A user's only project is implied however they came by it, and stays so when they gain a second.
 create function keep_only_project_implied() returns trigger language plpgsql as $$
 begin
-  update project_members set is_implied = true
-  where user_id = new.user_id and project_id <> new.project_id and not is_implied
-    and (select count(*) from project_members where user_id = new.user_id) = 1;
-  return new;
+  with earlier as (
+    select project_id, user_id from project_members where user_id in (select user_id from joined)
+    except select project_id, user_id from joined
+  )
+  update project_members m set is_implied = true
+  where not is_implied and (project_id, user_id) in (select * from earlier)
+    and (select count(*) from earlier where user_id = m.user_id) = 1;
+  return null;
 end $$;
 
-create trigger project_members_implied before insert on project_members for each row
+create trigger project_members_implied after insert on project_members referencing new table as joined
 execute function keep_only_project_implied();
 
 -- Login tokens that were signed out. A row goes once its token has expired.

@@ -3,6 +3,7 @@ import { newPassword } from "../../worker/contract/access/auth.ts";
 import { createUserRequest } from "../../worker/contract/access/users.ts";
 import { hashPassword } from "../../worker/platform/passwords.ts";
 import {
+  allowRescue,
   auditFromCli,
   FIRST_PROJECT_NAME,
   insertProject,
@@ -49,7 +50,9 @@ async function resetAdmin(db: Queryable, name: string, passwordHash: string): Pr
   if (!rows[0]) return undefined;
   const { id: user_id, username, role, is_active } = rows[0];
   await db.query(
-    "update users set password_hash = $2, role = $3, is_active = true, session_epoch = session_epoch + 1 where id = $1",
+    `update users set password_hash = $2, role = $3, is_active = true, session_epoch = session_epoch + 1,
+       sso_issuer = null, sso_subject = null
+     where id = $1`,
     [user_id, passwordHash, ROLE],
   );
   await auditFromCli(db, "user.password.reset", { user_id, username });
@@ -81,13 +84,16 @@ async function create(flags: Flags): Promise<void> {
   }
   const admin = await inTransaction(db, async () => {
     await lockFirstAdmin(db);
-    return (await resetAdmin(db, flags.username, hash)) ?? addAdmin(db, flags.username, hash);
+    const admin = (await resetAdmin(db, flags.username, hash)) ?? (await addAdmin(db, flags.username, hash));
+    await allowRescue(db, admin.user_id);
+    return admin;
   });
   printResult(flags, { ...admin, password: given ? null : password }, [
     admin.created
       ? `Created the admin ${admin.username}.`
       : `Reset the password of ${admin.username}, who is now signed out everywhere. Their API keys still work.`,
     ...(admin.promoted ? [`They are now an active ${ROLE}.`] : []),
+    "If passwords are turned off, this one works for a day. Use it to connect single sign-on afresh.",
     ...(given ? [] : [`Password, shown only here: ${password}`]),
   ]);
 }

@@ -32,6 +32,96 @@ test("ten failures throttle a user, in parallel too, and successes are not count
   expect((await login(app.admin)).status).toBe(200);
 }, 60_000);
 
+const loginFrom = async (address, { username, password }, Cookie = "") =>
+  (await app.client({ "CF-Connecting-IP": address, Cookie }).post("/api/auth/login", { username, password }))
+    .status;
+
+/** A stored hash that nothing matches, at the lowest cost, so that many guesses are quick. */
+const CHEAP_HASH = `scrypt$2$1$1$salt$${"A".repeat(43)}`;
+
+async function guessAt(user, count, vary) {
+  const [{ password_hash }] = await app.sql("select password_hash from users where id = $1", [user.userId]);
+  const store = (hash) => app.sql("update users set password_hash = $2 where id = $1", [user.userId, hash]);
+  await store(CHEAP_HASH);
+  const statuses = await Promise.all(
+    Array.from({ length: count }, (_, n) => {
+      const { address, username = user.username } = vary(n);
+      return loginFrom(address, { username, password: "guess" });
+    }),
+  );
+  await store(password_hash);
+  return statuses.filter((status) => status === 401).length;
+}
+
+test("every spelling of a name and every address of a /64 share one allowance", async () => {
+  const user = await app.newUser({ projectRole: "viewer" });
+  const spellings = await app.sql("select name from unnest($1::text[]) name where lower(name) = $2", [
+    [user.username, user.username.toUpperCase(), user.username.replace("i", "İ")],
+    user.username,
+  ]);
+  const vary = (n) => ({
+    address: n % 2 ? `2001:db8:0:1::${n}` : `2001:0DB8:0000:0001:${n}:0:0:1`,
+    username: spellings[n % spellings.length].name,
+  });
+  expect(await guessAt(user, 14, vary)).toBe(10);
+  expect([await loginFrom("2001:db8:0:1:f::", user), await loginFrom("2001:db8:0:2::", user)]).toEqual([
+    429, 200,
+  ]);
+});
+
+test("strangers cannot lock out a browser that has signed in before, and a reset lets anyone in", async () => {
+  const [user, other] = [await app.newUser(), await app.newUser()];
+  const markOf = async (account) => (await login(account)).headers.getSetCookie()[1].split(";")[0];
+  const [mark, othersMark] = [await markOf(user), await markOf(other)];
+  expect(await guessAt(user, 52, (n) => ({ address: `192.0.2.${n}` }))).toBe(50);
+
+  const renamed = othersMark.replace(`_${other.userId}=`, `_${user.userId}=`);
+  expect([await loginFrom("192.0.2.99", user), await loginFrom("192.0.2.99", user, renamed)]).toEqual([
+    429, 429,
+  ]);
+  expect(await loginFrom("192.0.2.99", { ...user, password: "guess" }, mark)).toBe(401);
+  expect(await loginFrom("192.0.2.99", user, mark)).toBe(200);
+  expect(await works(app.client({ Authorization: `Bearer ${mark.split("=")[1]}` }))).toBe(false);
+
+  await app.admin.api.post(`/api/settings/users/${user.userId}/password`, { password: "after the reset" });
+  expect(await loginFrom("192.0.2.99", { ...user, password: "after the reset" })).toBe(200);
+});
+
+test("a name that nobody has is throttled like any other", async () => {
+  const guess = (_, n) =>
+    loginFrom("192.0.2.200", { username: n % 2 ? "ghost" : "GHOST", password: "guess" });
+  expect((await Promise.all(Array.from({ length: 11 }, guess))).sort()).toEqual([
+    ...Array(10).fill(401),
+    429,
+  ]);
+});
+
+test("signing out ends that token however it is spelt, and no other, until it would have expired", async () => {
+  const user = await app.newUser();
+  const [first, second, third] = (await Promise.all([user, user, user].map(login))).map(
+    ({ body }) => body.token,
+  );
+  const bearer = (token) => app.client({ Authorization: `Bearer ${token}` });
+  await bearer(first).post("/api/auth/logout");
+  await app.client({ Cookie: `fleetsweep_session=${second}`, Origin: app.url }).post("/api/auth/logout");
+  await bearer("forged").post("/api/auth/logout");
+  await app.cron();
+  // The last character of a signature has two spare bits.
+  const respelt = first.slice(0, -1) + String.fromCharCode(first.charCodeAt(first.length - 1) + 1);
+  expect(await Promise.all([first, respelt, second, third].map(bearer).map(works))).toEqual([
+    false,
+    false,
+    false,
+    true,
+  ]);
+
+  expect(
+    await app.sql("update ended_logins set expires_at = now() - interval '2 hours' returning 1"),
+  ).toHaveLength(2);
+  await app.cron();
+  expect(await app.sql("select from ended_logins")).toEqual([]);
+});
+
 test("a login picks its project, and cannot pick one that it is not in", async () => {
   const [user, stranger] = [await app.newProject(), await app.newProject()];
   await seedFleet(app, user, 2);

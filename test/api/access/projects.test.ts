@@ -74,6 +74,55 @@ test("anyone may leave but the last active owner", async () => {
   expect(await leave(asOwner)).toBe(200);
 });
 
+/** The project that a login means when it names none, or the error. */
+async function impliedProject(api) {
+  const { body } = await api.post("/admin/keys", { name: "probe", scopes: ["device_read"] });
+  return (
+    body.error ?? (await app.sql("select project_id from api_keys where id = $1", [body.id]))[0].project_id
+  );
+}
+const signedIn = (user) => signIn(app, { ...user, id: undefined });
+
+test.each([["owner"], ["viewer", "owner"]])(
+  "being made a member by a stranger changes no call, and the last owner can walk away: %s %s",
+  async (first, then) => {
+    const [stranger, home] = [await app.newProject(), await app.newProject()];
+    const user = await app.newUser({ projectRole: null });
+    await add(home, user, "operator");
+    const api = await signedIn(user);
+    expect((await add(stranger, user, first)).status).toBe(201);
+    if (then === "owner") await setRole(stranger, user, then);
+    expect((await stranger.api.delete(`/admin/members/${stranger.userId}`)).status).toBe(200);
+
+    expect(await impliedProject(api)).toBe(home.id);
+    expect((await api.get("/api/auth/session")).body.projects.map(({ id }) => id)).toEqual([
+      home.id,
+      stranger.id,
+    ]);
+    expect((await api.get(`/admin/members?project_id=${stranger.id}`)).body.total_count).toBe(1);
+    expect((await api.post(`/api/projects/${stranger.id}/leave`)).status).toBe(200);
+  },
+);
+
+test("a login never moves to a second project unasked", async () => {
+  const user = await app.newUser({ projectRole: null });
+  await add(await app.newProject(), user, "viewer");
+  await add(app.admin, user, "viewer");
+  expect(await impliedProject(await signedIn(user))).toBe("ProjectRequired");
+});
+
+test("projects that an admin inherits change none of their calls, and can be left", async () => {
+  const admin = await app.newUser({ role: "SOFTWARE_ADMIN", projectRole: null });
+  const [home, gone, alsoGone] = [await app.newProject(), await app.newProject(), await app.newProject()];
+  await add(home, admin, "viewer");
+  const api = await signedIn(admin);
+  await api.post("/api/settings/users/bulk-delete", {
+    user_ids: [gone.userId, home.userId, alsoGone.userId],
+  });
+  expect(await impliedProject(api)).toBe(home.id);
+  expect((await api.post(`/api/projects/${gone.id}/leave`)).status).toBe(200);
+});
+
 test("a key gives a role only if it holds that role's scopes for good", async () => {
   const owner = await app.newProject();
   const user = await app.newUser({ projectRole: null });

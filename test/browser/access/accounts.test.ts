@@ -52,7 +52,7 @@ test("ticked users are deleted, a late protection is reported, and the audit log
   await gone(ui.box("temp-001"));
   expect(await named("temp")).toEqual(["temp-003", "temp-004"]);
   await ui.notices.getByRole("link", { name: "View audit log" }).click();
-  await seen(ui.page.getByText("Deleted 2 users, skipped 1: temp-001, temp-002"));
+  await seen(ui.page.getByText("Deleted 2 users: temp-001, temp-002; skipped 1"));
 });
 
 test("all matching users go in requests of 100, resume after a failure, and give one result", async () => {
@@ -108,6 +108,21 @@ test("an admin creates, edits, resets, deactivates and deletes a user", async ()
   await ui.phrase.fill("DELETE 1");
   await ui.confirm.click();
   await seen(ui.page.getByText("No users match"));
+});
+
+test("deleting a user names the keys that stop: before, after and in the audit log", async () => {
+  const user = await app.newUser();
+  await user.api.post("/admin/keys", { name: "Shop app", scopes: ["ingest"] });
+  const ui = await settings(`users?query=${user.username}`);
+  await ui.act(user.username, "Delete");
+  await seen(ui.dialog.getByText("2 API keys will stop working"));
+  await seen(ui.dialog.getByText(`Shop app of ${user.username} in Main fleet, never used`));
+  await ui.phrase.fill("DELETE 1");
+  await ui.confirm.click();
+  await seen(ui.page.getByText("2 API keys stopped working"));
+  await seen(ui.page.getByRole("list", { name: "API keys" }).getByText("Shop app"));
+  await ui.page.goto("/console/audit");
+  await seen(ui.page.getByText("stopped 2 API keys: “test”, “Shop app”"));
 });
 
 test("a user changes their password, stays signed in, and then signs out everywhere", async () => {
@@ -175,8 +190,8 @@ test("a viewer makes a key from their own scopes, sees it once, and revokes it",
   await ui.button("New key").click();
   await ui.fill({ Name: "Wallboard" });
   await ui.choose("Expires", "In 30 days");
-  expect(await ui.page.getByRole("checkbox", { name: "device_manage" }).isDisabled()).toBe(true);
-  await ui.page.getByRole("checkbox", { name: "device_read" }).check();
+  expect(await ui.page.getByRole("checkbox", { name: "Enrol devices" }).isDisabled()).toBe(true);
+  await ui.page.getByRole("checkbox", { name: "See devices" }).check();
   await ui.press("Create key");
   const key = await ui.page.getByRole("figure", { name: "API key" }).locator("pre").textContent();
   await ui.press("Done");

@@ -2,6 +2,8 @@ export type AccessAuditEvent =
   | "BULK_DELETE_USERS"
   | "api_key.created"
   | "api_key.revoked"
+  | "invitation.created"
+  | "invitation.revoked"
   | "project.created"
   | "project.renamed"
   | "project.member.added"
@@ -11,6 +13,10 @@ export type AccessAuditEvent =
   | "user.updated"
   | "user.password.changed"
   | "user.password.reset"
+  | "user.sign_in_link.created"
+  | "user.sign_in_link.revoked"
+  | "user.sign_in_link.used"
+  | "user.sso.connected"
   | "user.signed_out_everywhere";
 
-export type AccessLogEvent = "auth.login.succeeded" | "auth.login.failed";
+export type AccessLogEvent = "auth.login.succeeded" | "auth.login.failed" | "auth.sso.failed";

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { instant, name, nextCursor, pageQuery, timestamp, unsettable } from "../fields.ts";
 import { SCOPES } from "../scopes.ts";
+import { MAX_NAMED_KEYS } from "./values.ts";
 
 export const createKeyRequest = z.strictObject({
   name,
@@ -26,6 +27,27 @@ export const apiKey = z.object({
   created_at: timestamp,
 });
 export type ApiKey = z.output<typeof apiKey>;
+
+const affectedKey = apiKey
+  .pick({ id: true, name: true, prefix: true, user_id: true, username: true, last_used_at: true })
+  .extend({
+    project_id: z.uuid(),
+    project_name: z.string(),
+    stops: z.boolean().describe("False if it keeps some of its scopes"),
+    lost_scopes: z.array(z.enum(SCOPES)),
+  });
+export type AffectedKey = z.output<typeof affectedKey>;
+
+export const affectedKeysResponse = z.object({
+  affected_keys: z
+    .array(affectedKey)
+    .describe(`Working keys that stop or lose scopes: the ${MAX_NAMED_KEYS} last used`),
+  affected_key_count: z.int(),
+});
+
+/** A change's answer has these only if it affected a key. */
+export const affectedKeyFields = affectedKeysResponse.partial();
+export type AffectedKeys = z.output<typeof affectedKeyFields>;
 
 export const keyListQuery = z.strictObject(pageQuery);
 export const keyList = z.object({ keys: z.array(apiKey), total_count: z.int(), next_cursor: nextCursor });

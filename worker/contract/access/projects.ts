@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { name, nextCursor, pageQuery } from "../fields.ts";
+import { name, nextCursor, ok, pageQuery, unsettable } from "../fields.ts";
 import { PROJECT_ROLES } from "../scopes.ts";
+import { affectedKeyFields } from "./keys.ts";
 
 export const projectRequest = z.strictObject({ name });
 export const project = z.object({ id: z.uuid(), name: z.string() });
@@ -10,6 +11,12 @@ const role = z.enum(PROJECT_ROLES);
 
 export const member = z.object({ user_id: z.int(), username: z.string(), role, is_active: z.boolean() });
 export type Member = z.output<typeof member>;
+
+export const changedMember = member.extend(affectedKeyFields.shape);
+export const removedMember = ok.extend(affectedKeyFields.shape);
+export const memberChangeQuery = z.strictObject({
+  role: unsettable(role).describe("The new role. Without it, the member is removed"),
+});
 
 export const memberListQuery = z.strictObject(pageQuery);
 export const memberList = z.object({

@@ -3,6 +3,7 @@ import { integer, name, nextCursor, pageQuery, text, timestamp, unsettable } fro
 import { MAX_NAME_CHARS } from "../limits.ts";
 import { USER_ROLES } from "../scopes.ts";
 import { newPassword } from "./auth.ts";
+import { affectedKeyFields } from "./keys.ts";
 import { MAX_BULK_DELETE_USERS, USER_DELETE_REASONS, USER_SORT_KEYS, USER_STATUSES } from "./values.ts";
 
 const username = name.refine((value) => !/\p{Cc}/u.test(value), {
@@ -18,10 +19,14 @@ export const user = z.object({
   is_active: z.boolean(),
   is_protected: z.boolean(),
   is_service_account: z.boolean(),
+  has_sso: z.boolean().describe("Connected to a single sign-on identity"),
+  has_sign_in_link: z.boolean(),
   last_login_at: timestamp.nullable(),
   created_at: timestamp,
 });
 export type User = z.output<typeof user>;
+
+export const changedUser = user.extend(affectedKeyFields.shape);
 
 export const userListQuery = z.strictObject({
   ...pageQuery,
@@ -68,6 +73,11 @@ export const deleteUsersRequest = z.strictObject({
     .meta({ minItems: 1, maxItems: MAX_BULK_DELETE_USERS }),
 });
 
+export const userChangeRequest = z.strictObject({
+  user_ids: z.array(z.int()).max(100_000),
+  change: z.enum(["delete", "deactivate", "demote"]).default("delete"),
+});
+
 const named = user.pick({ user_id: true, username: true });
 
 export const deleteUsersResponse = z.object({
@@ -78,6 +88,7 @@ export const deleteUsersResponse = z.object({
   failed_users: z.array(
     named.extend({ status: z.literal("failed"), reason: z.enum(Object.values(USER_DELETE_REASONS)) }),
   ),
+  ...affectedKeyFields.shape,
   message: z.string(),
 });
 export type DeleteUsersResponse = z.output<typeof deleteUsersResponse>;

@@ -1,6 +1,9 @@
 /** Closed lists and limits about accounts, apart from the schemas so that the console can use them without zod. */
 export const MIN_PASSWORD_CHARS = 8;
 export const MAX_BULK_DELETE_USERS = 100;
+export const MAX_OPEN_INVITATIONS = 500;
+export const MAX_NAMED_KEYS = 500;
+export const LINK_DAYS = 7;
 
 export const USER_STATUSES = ["active", "deactivated"] as const;
 export type UserStatus = (typeof USER_STATUSES)[number];

@@ -11,6 +11,9 @@ export const users = pgTable("users", {
   is_protected: boolean().notNull().default(false),
   is_service_account: boolean().notNull().default(false),
   session_epoch: integer().notNull().default(0),
+  sso_issuer: text(),
+  sso_subject: text(),
+  rescue_until: instant(),
   last_login_at: instant(),
   created_at: stamp(),
 });
@@ -19,6 +22,7 @@ export const projects = pgTable("projects", {
   id: uuid().primaryKey().defaultRandom(),
   name: text().notNull(),
   created_by: integer(),
+  is_personal: boolean().notNull().default(false),
   created_at: stamp(),
 });
 
@@ -26,6 +30,17 @@ export const projectMembers = pgTable("project_members", {
   project_id: uuid().notNull(),
   user_id: integer().notNull(),
   role: text().$type<ProjectRole>().notNull(),
+  is_implied: boolean().notNull().default(true),
+});
+
+export const invitations = pgTable("invitations", {
+  id: uuid().primaryKey().defaultRandom(),
+  username: text().notNull(),
+  project_id: uuid(),
+  role: text().$type<ProjectRole>(),
+  invited_by: integer(),
+  expires_at: instant().notNull(),
+  created_at: stamp(),
 });
 
 export const apiKeys = pgTable("api_keys", {

@@ -24,6 +24,8 @@ test("a new user can sign in, and neither answer nor audit entry holds the passw
   expect((await list({ query: "zoë" })).users).toEqual([
     {
       ...body,
+      has_sso: false,
+      has_sign_in_link: false,
       is_active: true,
       is_protected: true,
       is_service_account: false,

@@ -13,7 +13,6 @@ import { ChangePasswordDialog } from "./change-password-dialog.tsx";
 
 const COLUMNS: Column<Scope>[] = [
   { header: "Permission", wrap: true, cell: (scope) => SCOPE_LABELS[scope()] },
-  { header: "Scope", from: "medium", cell: (scope) => <code>{scope()}</code> },
   {
     header: "You",
     cell: (scope) =>
@@ -24,6 +23,11 @@ const COLUMNS: Column<Scope>[] = [
 export default function AccountTab(): JSX.Element {
   const [dialog, setDialog] = createSignal<"password" | "sign-out">();
   const close = () => setDialog(undefined);
+  const ways = () => {
+    const { sso, password } = session()?.sign_in ?? {};
+    if (sso) return password ? "Single sign-on or a password" : "Single sign-on";
+    return password ? "A password" : "A recovery password";
+  };
   const projectRole = () => {
     const role = project()?.role;
     return role ? PROJECT_ROLE_LABELS[role] : "Not a member";
@@ -34,13 +38,16 @@ export default function AccountTab(): JSX.Element {
         title="Your account"
         actions={
           <>
-            <Button onClick={() => setDialog("password")}>Change password</Button>
+            <Show when={session()?.sign_in.password}>
+              <Button onClick={() => setDialog("password")}>Change password</Button>
+            </Show>
             <Button onClick={() => setDialog("sign-out")}>Sign out everywhere</Button>
           </>
         }
       >
         <Facts>
           <Fact label="Username">{session()?.user.username}</Fact>
+          <Fact label="Signs in with">{ways()}</Fact>
           <Fact label="Account role">{USER_ROLE_LABELS[session()?.user.role ?? "USER"]}</Fact>
           <Fact label="Project">{project()?.name}</Fact>
           <Fact label="Project role">{projectRole()}</Fact>

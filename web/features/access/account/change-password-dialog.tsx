@@ -1,10 +1,12 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal } from "solid-js";
+import { refreshSession } from "../../../api/auth.ts";
 import { api } from "../../../api/client.ts";
+import { session } from "../../../api/session.ts";
 import { TextField } from "../../../ui/field.tsx";
 import { FormDialog } from "../../../ui/form-dialog.tsx";
+import { NewPasswordFields } from "../../../ui/new-password.tsx";
 import { toast } from "../../../ui/toast.tsx";
-import { NewPasswordFields } from "../new-password.tsx";
 
 export function ChangePasswordDialog(props: { onClose: () => void }): JSX.Element {
   const [current, setCurrent] = createSignal("");
@@ -12,6 +14,7 @@ export function ChangePasswordDialog(props: { onClose: () => void }): JSX.Elemen
 
   async function change() {
     await api.post("/api/auth/password", { current_password: current(), new_password: next() });
+    await refreshSession();
     toast("Password changed");
     props.onClose();
   }
@@ -19,7 +22,7 @@ export function ChangePasswordDialog(props: { onClose: () => void }): JSX.Elemen
   return (
     <FormDialog
       title="Change your password"
-      description="You stay signed in here. Your other logins end."
+      description={`You stay signed in here. Your other logins end.${session()?.sign_in.sso ? " Single sign-on asks for the new password once." : ""}`}
       submitLabel="Change password"
       incomplete={!current() || !next()}
       onSubmit={change}

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { KeyRound, Plus, Trash } from "lucide";
-import { createSignal, For, Show } from "solid-js";
+import { createSignal, Show } from "solid-js";
 import type { ApiKey, KeyList, RevokedKeys } from "../../../../worker/contract/access/keys.ts";
 import { api } from "../../../api/client.ts";
 import { can } from "../../../api/session.ts";
@@ -16,6 +16,7 @@ import { MenuItem } from "../../../ui/menu.tsx";
 import { EmptyState } from "../../../ui/states.tsx";
 import { RelativeTime } from "../../../ui/time.tsx";
 import { toast } from "../../../ui/toast.tsx";
+import { permissionWords } from "../labels.ts";
 import { RowMenu, TimeOrNever } from "../row-parts.tsx";
 import { NewKeyDialog } from "./new-key-dialog.tsx";
 
@@ -23,7 +24,9 @@ const KEY: Noun = ["key", "keys"];
 
 const isExpired = ({ expires_at }: ApiKey) => expires_at !== null && Date.parse(expires_at) <= Date.now();
 const scopeSummary = ({ scopes }: ApiKey) =>
-  scopes.length === 1 ? <code>{scopes[0]}</code> : counted(scopes.length, ["scope", "scopes"]);
+  scopes.length === 1
+    ? permissionWords(scopes).slice(0, -1)
+    : counted(scopes.length, ["permission", "permissions"]);
 
 const COLUMNS: Column<ApiKey>[] = [
   {
@@ -38,7 +41,7 @@ const COLUMNS: Column<ApiKey>[] = [
   },
   { header: "Key", from: "wide", cell: (key) => <code class="muted">{key().prefix}…</code> },
   { header: "User", from: "medium", cell: (key) => key().username },
-  { header: "Scopes", from: "medium", cell: (key) => scopeSummary(key()) },
+  { header: "Permissions", wrap: true, from: "medium", cell: (key) => scopeSummary(key()) },
   { header: "Last used", cell: (key) => <TimeOrNever at={key().last_used_at} /> },
   { header: "Expires", from: "wide", cell: (key) => <TimeOrNever at={key().expires_at} /> },
 ];
@@ -59,9 +62,7 @@ function KeyDetail(props: { apiKey: ApiKey }): JSX.Element {
           <TimeOrNever at={props.apiKey.expires_at} />
         </Fact>
       </Facts>
-      <div class="cluster">
-        <For each={props.apiKey.scopes}>{(scope) => <Badge>{scope}</Badge>}</For>
-      </div>
+      <p>{permissionWords(props.apiKey.scopes)}</p>
     </>
   );
 }
@@ -113,7 +114,7 @@ export default function KeysTab(): JSX.Element {
         detail={(key) => <KeyDetail apiKey={key()} />}
         empty={
           <EmptyState icon={KeyRound} title="No API keys yet">
-            Create one for each script or app, with only the scopes that it needs.
+            Create one for each script or app, with only the permissions that it needs.
           </EmptyState>
         }
       />

@@ -45,15 +45,14 @@ export function NewKeyDialog(props: { onCreated: () => void; onClose: () => void
           <TextField label="Name" placeholder="Nightly report" value={name()} onChange={setName} />
           <Select label="Expires" options={LIFETIMES} value={days()} onChange={(chosen) => setDays(chosen)} />
           <fieldset class="scope-choices">
-            <legend>Scopes</legend>
+            <legend>Permissions</legend>
             <div>
               <For each={SCOPES}>
                 {(scope) => (
                   <Checkbox
-                    label={scope}
-                    hint={SCOPE_LABELS[scope]}
+                    label={SCOPE_LABELS[scope]}
                     checked={scopes().includes(scope)}
-                    disabledReason={can(scope) ? undefined : "You cannot grant a scope that you lack."}
+                    disabledReason={can(scope) ? undefined : "You cannot grant a permission that you lack."}
                     onChange={(chosen) => toggle(scope, chosen)}
                   />
                 )}

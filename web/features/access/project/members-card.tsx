@@ -1,10 +1,9 @@
 import type { JSX } from "@solidjs/web";
-import { Pencil, Plus, UserMinus, Users } from "lucide";
+import { Pencil, Plus, Send, UserMinus, Users } from "lucide";
 import { createSignal, Show } from "solid-js";
+import type { AffectedKeys } from "../../../../worker/contract/access/keys.ts";
 import type { Member, MemberList } from "../../../../worker/contract/access/projects.ts";
-import { api } from "../../../api/client.ts";
 import { isSelf, missingScope } from "../../../api/session.ts";
-import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { ListView } from "../../../table/list-view.tsx";
 import { createPagedList } from "../../../table/paged-list.ts";
 import type { Column } from "../../../table/table.tsx";
@@ -15,10 +14,10 @@ import { MenuItem } from "../../../ui/menu.tsx";
 import { EmptyState } from "../../../ui/states.tsx";
 import { PROJECT_ROLE_LABELS } from "../labels.ts";
 import { RowMenu, UserName } from "../row-parts.tsx";
-import { MemberDialog } from "./member-dialog.tsx";
+import { ChangeRoleDialog, NewMemberDialog, RemoveMemberDialog } from "./member-dialogs.tsx";
 
-export function MembersCard(): JSX.Element {
-  const [dialog, setDialog] = createSignal<{ edit?: { member?: Member }; remove?: Member }>({});
+export function MembersCard(props: { onChanged: (keys?: AffectedKeys) => void }): JSX.Element {
+  const [dialog, setDialog] = createSignal<{ add?: "add" | "invite"; edit?: Member; remove?: Member }>({});
   const close = () => setDialog({});
   const list = createPagedList({
     path: () => "/admin/members",
@@ -26,7 +25,8 @@ export function MembersCard(): JSX.Element {
     id: (member) => String(member.user_id),
   });
 
-  function done() {
+  function done(keys?: AffectedKeys) {
+    props.onChanged(keys);
     list.reload();
     close();
   }
@@ -48,7 +48,7 @@ export function MembersCard(): JSX.Element {
           <MenuItem
             icon={Pencil}
             disabledReason={missingScope("project_manage")}
-            onSelect={() => setDialog({ edit: { member: member() } })}
+            onSelect={() => setDialog({ edit: member() })}
           >
             Change role
           </MenuItem>
@@ -71,14 +71,23 @@ export function MembersCard(): JSX.Element {
       title="Members"
       description="Software admins can enter every project without being members."
       actions={
-        <Button
-          variant="primary"
-          icon={Plus}
-          disabledReason={missingScope("project_manage")}
-          onClick={() => setDialog({ edit: {} })}
-        >
-          Add member
-        </Button>
+        <>
+          <Button
+            icon={Plus}
+            disabledReason={missingScope("project_manage")}
+            onClick={() => setDialog({ add: "add" })}
+          >
+            Add member
+          </Button>
+          <Button
+            variant="primary"
+            icon={Send}
+            disabledReason={missingScope("project_manage")}
+            onClick={() => setDialog({ add: "invite" })}
+          >
+            Invite a colleague
+          </Button>
+        </>
       }
     >
       <ListView
@@ -88,19 +97,14 @@ export function MembersCard(): JSX.Element {
         columns={columns}
         empty={<EmptyState icon={Users} title="No members yet" />}
       />
+      <Show when={dialog().add} keyed>
+        {(way) => <NewMemberDialog way={way} onDone={done} onClose={close} />}
+      </Show>
       <Show when={dialog().edit} keyed>
-        {({ member }) => <MemberDialog member={member} onDone={done} onClose={close} />}
+        {(member) => <ChangeRoleDialog member={member} onDone={done} onClose={close} />}
       </Show>
       <Show when={dialog().remove} keyed>
-        {(member) => (
-          <ConfirmDialog
-            title={`Remove ${member.username} from the project?`}
-            description="They lose their role at once, and the API keys that rest on it. Their account stays."
-            confirmLabel="Remove member"
-            onConfirm={() => api.delete(`/admin/members/${member.user_id}`).then(done)}
-            onClose={close}
-          />
-        )}
+        {(member) => <RemoveMemberDialog member={member} onDone={done} onClose={close} />}
       </Show>
     </Card>
   );

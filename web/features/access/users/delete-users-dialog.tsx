@@ -1,5 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
+import type { AffectedKeys } from "../../../../worker/contract/access/keys.ts";
 import type { DeleteUsersResponse } from "../../../../worker/contract/access/users.ts";
 import { MAX_BULK_DELETE_USERS } from "../../../../worker/contract/access/values.ts";
 import { refreshSession } from "../../../api/auth.ts";
@@ -7,6 +8,7 @@ import { api } from "../../../api/client.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { showNotice } from "../../../bulk/notice-store.ts";
 import { counted, formatNumber, sum } from "../../../ui/format.ts";
+import { isUnanswered, KeysPreview, keysOfUsers } from "../affected-keys.tsx";
 import { USER } from "../labels.ts";
 import { USERS_PATH } from "./user-selection.ts";
 
@@ -14,7 +16,7 @@ interface DeleteUsersDialogProps {
   ids: number[];
   samples: string[];
   /** Also called when the dialog is closed after only some of the requests have succeeded. */
-  onDeleted: (ids: number[]) => void;
+  onDeleted: (ids: number[], keys: AffectedKeys) => void;
   onClose: () => void;
 }
 
@@ -24,6 +26,7 @@ export function DeleteUsersDialog(props: DeleteUsersDialogProps): JSX.Element {
   const [deletedSoFar, setDeletedSoFar] = createSignal(0);
   const sentCount = () => answers.length * MAX_BULK_DELETE_USERS;
   const users = () => counted(props.ids.length, USER);
+  const keys = keysOfUsers(() => props.ids, "delete");
 
   function report() {
     const deleted = answers.flatMap((answer) => answer.deleted_users.map((user) => user.user_id));
@@ -44,7 +47,10 @@ export function DeleteUsersDialog(props: DeleteUsersDialogProps): JSX.Element {
     });
     // A project may have passed to this admin. If this fails, the next load of the console shows it.
     refreshSession().catch(() => undefined);
-    props.onDeleted(deleted);
+    props.onDeleted(deleted, {
+      affected_keys: answers.flatMap((answer) => answer.affected_keys ?? []),
+      affected_key_count: sum(answers.map((answer) => answer.affected_key_count ?? 0)),
+    });
   }
 
   async function send() {
@@ -65,6 +71,8 @@ export function DeleteUsersDialog(props: DeleteUsersDialogProps): JSX.Element {
       count={props.ids.length}
       samples={props.samples}
       phrase={`DELETE ${props.ids.length}`}
+      lead={<KeysPreview keys={keys} />}
+      incomplete={isUnanswered(keys)}
       onConfirm={send}
       onClose={() => (answers.length > 0 ? report() : props.onClose())}
     >

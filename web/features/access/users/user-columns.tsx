@@ -1,4 +1,4 @@
-import { KeyRound, Pencil, Trash, UserCheck, UserX } from "lucide";
+import { KeyRound, Link2, Link2Off, Pencil, Trash, UserCheck, UserX } from "lucide";
 import type { User } from "../../../../worker/contract/access/users.ts";
 import { isSelf } from "../../../api/session.ts";
 import type { Column } from "../../../table/table.tsx";
@@ -9,9 +9,12 @@ import { USER_ROLE_LABELS } from "../labels.ts";
 import { RowMenu, TimeOrNever, UserName } from "../row-parts.tsx";
 import { whyUndeletable } from "./user-selection.ts";
 
-export type UserAction = "edit" | "reset" | "deactivate" | "reactivate" | "delete";
+export type UserAction = "edit" | "reset" | "link" | "deactivate" | "reactivate" | "delete";
 
-export function userColumns(act: (action: UserAction, user: User) => void): Column<User>[] {
+export function userColumns(
+  act: (action: UserAction, user: User) => void,
+  revokeLink: (user: User) => void,
+): Column<User>[] {
   return [
     {
       header: "Username",
@@ -21,6 +24,8 @@ export function userColumns(act: (action: UserAction, user: User) => void): Colu
         <UserName user={user()}>
           {user().is_protected && <Badge>Protected</Badge>}
           {user().is_service_account && <Badge>Service account</Badge>}
+          {user().has_sso && <Badge>Single sign-on</Badge>}
+          {user().has_sign_in_link && <Badge tone="accent">Link open</Badge>}
         </UserName>
       ),
     },
@@ -57,6 +62,18 @@ export function userColumns(act: (action: UserAction, user: User) => void): Colu
           >
             Reset password
           </MenuItem>
+          <MenuItem
+            icon={Link2}
+            disabledReason={isSelf(user()) ? "Ask another admin." : undefined}
+            onSelect={() => act("link", user())}
+          >
+            New sign-in link
+          </MenuItem>
+          {user().has_sign_in_link && (
+            <MenuItem icon={Link2Off} onSelect={() => revokeLink(user())}>
+              Revoke sign-in link
+            </MenuItem>
+          )}
           <MenuItem
             icon={user().is_active ? UserX : UserCheck}
             disabledReason={isSelf(user()) ? "Ask another admin." : undefined}

@@ -1,5 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
+import type { AffectedKeys } from "../../../../worker/contract/access/keys.ts";
 import type { User, UserChanges } from "../../../../worker/contract/access/users.ts";
 import { refreshSession } from "../../../api/auth.ts";
 import { api } from "../../../api/client.ts";
@@ -7,40 +8,55 @@ import { isSelf } from "../../../api/session.ts";
 import { Checkbox } from "../../../ui/checkbox.tsx";
 import { optionsOf, Select, TextField } from "../../../ui/field.tsx";
 import { FormDialog } from "../../../ui/form-dialog.tsx";
+import { NewPasswordFields } from "../../../ui/new-password.tsx";
 import { toast } from "../../../ui/toast.tsx";
+import { isUnanswered, KeysPreview, keysOfUsers } from "../affected-keys.tsx";
 import { USER_ROLE_LABELS } from "../labels.ts";
-import { NewPasswordFields } from "../new-password.tsx";
 import { USERS_PATH } from "./user-selection.ts";
 
 const NEW_USER = { username: "", role: "USER", is_protected: false, is_service_account: false } as const;
 
-export async function changeUser(user: User, changes: UserChanges): Promise<void> {
-  if (Object.keys(changes).length === 0) return;
-  await api.patch(`${USERS_PATH}/${user.user_id}`, changes);
+export async function changeUser(user: User, changes: UserChanges): Promise<AffectedKeys> {
+  if (Object.keys(changes).length === 0) return {};
+  const keys = await api.patch<AffectedKeys>(`${USERS_PATH}/${user.user_id}`, changes);
   if (isSelf(user)) await refreshSession();
+  return keys;
 }
 
 /** Creates a user, or with `user` edits one. */
-export function UserDialog(props: { user?: User; onDone: () => void; onClose: () => void }): JSX.Element {
+export function UserDialog(props: {
+  user?: User;
+  onDone: (keys: AffectedKeys) => void;
+  onClose: () => void;
+}): JSX.Element {
   // Only the touched fields are sent, so that an edit never undoes another admin's.
   const [changes, setChanges] = createSignal<UserChanges>({});
   const [password, setPassword] = createSignal("");
   const change = (more: UserChanges) => setChanges((now) => ({ ...now, ...more }));
   const draft = () => ({ ...(props.user ?? NEW_USER), ...changes() });
+  const lost = keysOfUsers(() => (props.user ? [props.user.user_id] : []), "demote");
+  const demotes = () => props.user?.role === "SOFTWARE_ADMIN" && draft().role === "USER";
 
   async function save() {
-    if (props.user) await changeUser(props.user, changes());
-    else await api.post(USERS_PATH, { ...draft(), password: password() });
+    const keys = props.user
+      ? await changeUser(props.user, changes())
+      : await api.post<AffectedKeys>(USERS_PATH, { ...draft(), password: password() });
     toast(`${props.user ? "Saved" : "Created"} ${draft().username.trim()}`);
-    props.onDone();
+    props.onDone(keys);
   }
 
   return (
     <FormDialog
       title={props.user ? `Edit ${props.user.username}` : "New user"}
-      description={props.user ? undefined : "Afterwards, add them to a project under Settings, Project."}
+      description={
+        props.user
+          ? undefined
+          : "They are in no project yet. To do both in one step, invite them under Settings, Project."
+      }
       submitLabel={props.user ? "Save" : "Create user"}
-      incomplete={draft().username.trim() === "" || (!props.user && !password())}
+      incomplete={
+        draft().username.trim() === "" || (!props.user && !password()) || (demotes() && isUnanswered(lost))
+      }
       onSubmit={save}
       onClose={props.onClose}
     >
@@ -64,6 +80,9 @@ export function UserDialog(props: { user?: User; onDone: () => void; onClose: ()
         value={draft().role}
         onChange={(role) => change({ role })}
       />
+      <Show when={demotes()}>
+        <KeysPreview keys={lost} />
+      </Show>
       <Checkbox
         label="Protected"
         hint="Cannot be deleted until this is taken off."
@@ -80,19 +99,23 @@ export function UserDialog(props: { user?: User; onDone: () => void; onClose: ()
   );
 }
 
-export function ResetPasswordDialog(props: { user: User; onClose: () => void }): JSX.Element {
+export function ResetPasswordDialog(props: {
+  user: User;
+  onDone: () => void;
+  onClose: () => void;
+}): JSX.Element {
   const [password, setPassword] = createSignal("");
 
   async function reset() {
     await api.post(`${USERS_PATH}/${props.user.user_id}/password`, { password: password() });
     toast(`Set a new password for ${props.user.username}`);
-    props.onClose();
+    props.onDone();
   }
 
   return (
     <FormDialog
       title={`Reset the password of ${props.user.username}`}
-      description="Their logins end at once. Their API keys keep working."
+      description={`Their logins end at once. Their API keys keep working.${props.user.has_sso ? " Single sign-on asks for the new password once." : ""}`}
       submitLabel="Reset password"
       incomplete={!password()}
       onSubmit={reset}

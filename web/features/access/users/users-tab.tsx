@@ -1,10 +1,11 @@
 import type { JSX } from "@solidjs/web";
 import { Plus, Trash, Users } from "lucide";
 import { createSignal, Show } from "solid-js";
+import type { AffectedKeys } from "../../../../worker/contract/access/keys.ts";
 import type { User, UserList } from "../../../../worker/contract/access/users.ts";
 import type { UserStatus } from "../../../../worker/contract/access/values.ts";
+import { api } from "../../../api/client.ts";
 import { BulkBar } from "../../../bulk/bulk-bar.tsx";
-import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { SelectionConfirm } from "../../../bulk/selection-confirm.tsx";
 import { FilterBar, SearchFilter, SelectFilter } from "../../../table/filter-bar.tsx";
 import { ListView } from "../../../table/list-view.tsx";
@@ -15,10 +16,14 @@ import { Button } from "../../../ui/button.tsx";
 import { optionsOf } from "../../../ui/field.tsx";
 import { counted } from "../../../ui/format.ts";
 import { EmptyState } from "../../../ui/states.tsx";
+import { createTask } from "../../../ui/task.ts";
+import { toast } from "../../../ui/toast.tsx";
+import { AffectedKeysCallout } from "../affected-keys.tsx";
 import { USER, USER_ROLE_LABELS } from "../labels.ts";
+import { ActivationDialog, SignInLinkDialog, signInLinkOf } from "./access-dialogs.tsx";
 import { DeleteUsersDialog } from "./delete-users-dialog.tsx";
 import { type UserAction, userColumns } from "./user-columns.tsx";
-import { changeUser, ResetPasswordDialog, UserDialog } from "./user-dialogs.tsx";
+import { ResetPasswordDialog, UserDialog } from "./user-dialogs.tsx";
 import { createUserSnapshots, USERS_PATH, whyUndeletable } from "./user-selection.ts";
 import "./users-tab.css";
 
@@ -30,6 +35,7 @@ export default function UsersTab(): JSX.Element {
   const [dialog, setDialog] = createSignal<OpenDialog>({});
   const close = () => setDialog({});
   const [deletableCount, setDeletableCount] = createSignal<number>();
+  const [stopped, setStopped] = createSignal<AffectedKeys>();
   const filters = createUrlFilters(["query", "role", "status"]);
   const list = createPagedList({
     path: () => USERS_PATH,
@@ -51,13 +57,20 @@ export default function UsersTab(): JSX.Element {
   });
 
   // A changed user may no longer match or be deletable, and must not stay selected out of sight.
-  function onChanged() {
+  function onChanged(keys?: AffectedKeys) {
+    setStopped(keys);
     selection.clear();
     list.reload();
     close();
   }
 
-  function onDeleted(ids: number[]) {
+  const revokeLink = createTask(async (user: User) => {
+    await api.delete(signInLinkOf(user)).finally(list.reload);
+    toast(`Revoked the sign-in link of ${user.username}`);
+  });
+
+  function onDeleted(ids: number[], keys: AffectedKeys) {
+    setStopped(keys);
     const gone = new Set(ids);
     list.remove(
       list
@@ -72,6 +85,7 @@ export default function UsersTab(): JSX.Element {
 
   return (
     <>
+      <AffectedKeysCallout done keys={stopped()} />
       <div class="users-toolbar">
         <FilterBar filters={filters}>
           <SearchFilter filters={filters} name="query" label="Search users" />
@@ -91,7 +105,7 @@ export default function UsersTab(): JSX.Element {
         label="Users"
         noun={USER}
         list={list}
-        columns={userColumns((action, user) => setDialog({ [action]: user }))}
+        columns={userColumns((action, user) => setDialog({ [action]: user }), revokeLink.run)}
         selection={selection}
         empty={<EmptyState icon={Users} title="No users yet" />}
       />
@@ -99,23 +113,13 @@ export default function UsersTab(): JSX.Element {
         <UserDialog user={dialog().edit} onDone={onChanged} onClose={close} />
       </Show>
       <Show when={dialog().reset} keyed>
-        {(user) => <ResetPasswordDialog user={user} onClose={close} />}
+        {(user) => <ResetPasswordDialog user={user} onDone={onChanged} onClose={close} />}
       </Show>
       <Show when={dialog().deactivate ?? dialog().reactivate} keyed>
-        {(user) => (
-          <ConfirmDialog
-            harmless
-            title={`${user.is_active ? "Deactivate" : "Reactivate"} ${user.username}?`}
-            description={
-              user.is_active
-                ? "Their logins end and their API keys stop working. You can reactivate them later."
-                : "They can sign in again, and their API keys work again."
-            }
-            confirmLabel={user.is_active ? "Deactivate" : "Reactivate"}
-            onConfirm={() => changeUser(user, { is_active: !user.is_active }).then(onChanged)}
-            onClose={close}
-          />
-        )}
+        {(user) => <ActivationDialog user={user} onDone={onChanged} onClose={close} />}
+      </Show>
+      <Show when={dialog().link} keyed>
+        {(user) => <SignInLinkDialog user={user} onDone={onChanged} onClose={close} />}
       </Show>
       <Show when={dialog().delete} keyed>
         {(user) => (

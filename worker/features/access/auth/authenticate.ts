@@ -28,7 +28,11 @@ export function membershipsOfUser(project: SQL | undefined): SQL {
         select p.id as "projectId", m.role as "projectRole"
         from projects p left join project_members m on m.project_id = p.id and m.user_id = u.id
         where p.id = ${project} and (m.role is not null or u.role = 'SOFTWARE_ADMIN')`
-    : sql`select project_id as "projectId", role as "projectRole" from project_members where user_id = u.id limit 2`;
+    : sql`
+        select project_id as "projectId", role as "projectRole" from project_members
+        where user_id = u.id
+          and (is_implied or not exists (select from project_members where user_id = u.id and is_implied))
+        limit 2`;
   return sql`(select coalesce(json_agg(found), '[]') from (${candidates}) found)`;
 }
 
@@ -68,7 +72,8 @@ async function byLogin(services: Services, token: string, projectId?: string): P
       select ${userColumns}, null as key,
         ${membershipsOfUser(projectId ? projectParameter(projectId) : undefined)} as memberships
       from users u
-      where u.id = ${claims.userId} and u.session_epoch = ${claims.epoch} and u.is_active`,
+      where u.id = ${claims.userId} and u.session_epoch = ${claims.epoch} and u.is_active
+        and not exists (select from ended_logins where token_hash = ${claims.hash})`,
   );
   return found;
 }

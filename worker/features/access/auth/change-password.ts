@@ -4,9 +4,10 @@ import { queryRows } from "../../../db/client.ts";
 import { users } from "../../../db/schema/accounts.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { ApiError } from "../../../platform/errors.ts";
-import { hashPassword, verifyPassword } from "../../../platform/passwords.ts";
+import { verifyPassword } from "../../../platform/passwords.ts";
 import { spendAttempt } from "../../../platform/rate-limit.ts";
 import { route } from "../../../platform/route.ts";
+import { replacePassword } from "./methods.ts";
 import { startSession } from "./session-token.ts";
 
 export const changePassword = route({
@@ -35,7 +36,7 @@ export const changePassword = route({
       db,
       sql`
         with changed as (
-          update users set password_hash = ${await hashPassword(body.new_password)}, session_epoch = session_epoch + 1
+          update users set ${await replacePassword(settings, body.new_password)}
           where id = ${user.id} and session_epoch = ${user.session_epoch}
           returning session_epoch
         ),

@@ -17,6 +17,8 @@ export const addMember = route({
   response: member,
   async handle({ services, actor, body: { username, role } }) {
     await requireGrantable(services, actor, role);
+    // Anyone can own a project, so being added by an owner must cost the user nothing.
+    const byAdmin = actor.role === "SOFTWARE_ADMIN";
     const details = sql`jsonb_build_object('user_id', user_id, 'username', username, 'role', role)`;
     const [found] = await transact<Omit<Member, "role"> & { allowed: boolean; added: boolean }>(services.db, [
       lockAccounts,
@@ -26,19 +28,15 @@ export const addMember = route({
           from users where lower(username) = lower(${username})
         ),
         added as (
-          insert into project_members (project_id, user_id, role)
-          select ${actor.projectId}, user_id, ${role} from named where allowed
+          insert into project_members (project_id, user_id, role, is_implied, is_drafted)
+          select ${actor.projectId}, user_id, ${role}, ${byAdmin}, ${role === "owner" && !byAdmin} from named where allowed
           on conflict do nothing
           returning user_id, role
         ),
         audited as (${auditEntry(services, actor, "project.member.added", details, sql`from added join named using (user_id)`)})
         select *, exists (select from added) as added from named`,
     ]);
-    if (!found)
-      throw new ApiError(
-        "NotFound",
-        "No user has that username. Check it, or ask an admin to create the user.",
-      );
+    if (!found) throw new ApiError("NotFound", "No user has that username. Check it, or invite them.");
     const { allowed, added, ...user } = found;
     if (!allowed) throw accessLost();
     if (!added) throw new ApiError("Conflict", "That user is a member already. Change their role instead.");

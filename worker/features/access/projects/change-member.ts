@@ -1,7 +1,13 @@
 import { sql } from "drizzle-orm";
-import { type Member, member, updateMemberRequest } from "../../../contract/access/projects.ts";
+import type { AffectedKeys } from "../../../contract/access/keys.ts";
+import {
+  changedMember,
+  type Member,
+  removedMember,
+  updateMemberRequest,
+} from "../../../contract/access/projects.ts";
 import { userParams } from "../../../contract/access/users.ts";
-import { idParams, isUuid, ok } from "../../../contract/fields.ts";
+import { idParams, isUuid } from "../../../contract/fields.ts";
 import type { ProjectRole } from "../../../contract/scopes.ts";
 import { transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
@@ -10,6 +16,7 @@ import { route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
 import { accessLost, lockAccounts } from "../auth/account-lock.ts";
 import { projectNotFound } from "../auth/authorize.ts";
+import { keysOfMember } from "../keys/affected-keys.ts";
 import { type ActorInProject, activeOwners, requireGrantable, stillManages } from "./rules.ts";
 
 /** Gives a member another role, or with null removes them. Returns them as they were, if they were one. */
@@ -18,11 +25,11 @@ async function changeMember(
   actor: ActorInProject,
   userId: number,
   role: ProjectRole | null,
-): Promise<Member | undefined> {
+): Promise<{ before: Member; keys: AffectedKeys } | undefined> {
   const isLeaving = userId === actor.userId && role === null;
   const theirs = sql`project_id = ${actor.projectId} and user_id in (select user_id from changing)`;
   const change = role
-    ? sql`updated as (update project_members set role = ${role} where ${theirs})`
+    ? sql`updated as (update project_members set role = ${role}, is_drafted = ${role === "owner" && actor.role === "USER"} where ${theirs})`
     : // Their keys go too, or joining again would revive them. An admin needs no membership, and keeps theirs.
       sql`
         removed as (delete from project_members where ${theirs}),
@@ -30,15 +37,20 @@ async function changeMember(
           delete from api_keys where ${theirs} and (select role from users where id = ${userId}) = 'USER'
         )`;
   const details = sql`
-    jsonb_build_object('user_id', user_id, 'username', username, 'previous_role', role, 'role', ${role}::text)`;
+    jsonb_build_object('user_id', user_id, 'username', username, 'previous_role', role, 'role', ${role}::text)
+      || keys`;
   const event = role ? "project.member.updated" : "project.member.removed";
 
-  const [found] = await transact<Member & { allowed: boolean; needed: boolean }>(services.db, [
-    lockAccounts,
-    sql`
+  const [found] = await transact<Member & { allowed: boolean; needed: boolean; keys: AffectedKeys }>(
+    services.db,
+    [
+      lockAccounts,
+      sql`
       with judged as (
         select m.user_id, u.username, m.role, u.is_active, ${isLeaving} or ${stillManages(actor)} as allowed,
-          m.role = 'owner' and ${role !== "owner"} and m.user_id = all ${activeOwners(actor.projectId)} as needed
+          m.role = 'owner' and ${role !== "owner"} and m.user_id = all ${activeOwners(actor.projectId)}
+            and not (${isLeaving} and m.is_drafted) as needed,
+          ${keysOfMember(actor.projectId, userId, role)} as keys
         from project_members m join users u on u.id = m.user_id
         where m.project_id = ${actor.projectId} and m.user_id = ${userId}
       ),
@@ -46,13 +58,14 @@ async function changeMember(
       ${change},
       audited as (${auditEntry(services, actor, event, details, sql`from changing`)})
       select * from judged`,
-  ]);
+    ],
+  );
   if (!found) return undefined;
-  const { allowed, needed, ...before } = found;
+  const { allowed, needed, keys, ...before } = found;
   if (needed)
     throw new ApiError("Conflict", "A project needs an active owner. Make another member an owner first.");
   if (!allowed) throw accessLost();
-  return before;
+  return { before, keys };
 }
 
 export const updateMember = route({
@@ -62,12 +75,12 @@ export const updateMember = route({
   access: "project_manage",
   params: userParams,
   body: updateMemberRequest,
-  response: member,
+  response: changedMember,
   async handle({ services, actor, params, body: { role } }) {
     await requireGrantable(services, actor, role);
-    const before = await changeMember(services, actor, params.user_id, role);
-    if (!before) throw notFound("member");
-    return { ...before, role };
+    const changed = await changeMember(services, actor, params.user_id, role);
+    if (!changed) throw notFound("member");
+    return { ...changed.before, role, ...changed.keys };
   },
 });
 
@@ -77,10 +90,11 @@ export const removeMember = route({
   summary: "Remove a member, and revoke their keys for the project",
   access: "project_manage",
   params: userParams,
-  response: ok,
+  response: removedMember,
   async handle({ services, actor, params }) {
-    if (!(await changeMember(services, actor, params.user_id, null))) throw notFound("member");
-    return { ok: true as const };
+    const removed = await changeMember(services, actor, params.user_id, null);
+    if (!removed) throw notFound("member");
+    return { ok: true as const, ...removed.keys };
   },
 });
 
@@ -90,11 +104,11 @@ export const leaveProject = route({
   summary: "Leave a project, whatever your role in it",
   access: "login",
   params: idParams,
-  response: ok,
+  response: removedMember,
   async handle({ services, actor, params: { id } }) {
     const left =
       isUuid(id) && (await changeMember(services, { ...actor, projectId: id }, actor.userId, null));
     if (!left) throw projectNotFound();
-    return { ok: true as const };
+    return { ok: true as const, ...left.keys };
   },
 });

@@ -17,7 +17,7 @@ export const createProject = route({
     const id = crypto.randomUUID();
     await db.batch([
       db.execute(lockAccounts),
-      db.insert(projects).values({ id, name, created_by: actor.userId }),
+      db.insert(projects).values({ id, name, created_by: actor.userId, is_personal: actor.role === "USER" }),
       db.insert(projectMembers).values({ project_id: id, user_id: actor.userId, role: "owner" }),
       db.execute(auditEntry(services, { ...actor, projectId: id }, "project.created", { name })),
     ]);

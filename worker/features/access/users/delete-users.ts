@@ -6,6 +6,7 @@ import { auditEntry } from "../../../engine/audit.ts";
 import type { Actor } from "../../../platform/actor.ts";
 import type { Services } from "../../../platform/services.ts";
 import { isStillAdmin, lockAccounts } from "../auth/account-lock.ts";
+import { affectedKeys, NO_STANDING } from "../keys/affected-keys.ts";
 import { hasFullPower, isLastAdmin } from "./rules.ts";
 
 export type Deletion = Omit<DeleteUsersResponse, "success" | "message">;
@@ -17,9 +18,9 @@ export type Deletion = Omit<DeleteUsersResponse, "success" | "message">;
  */
 export async function deleteUsers(services: Services, actor: Actor, userIds: number[]): Promise<Deletion> {
   const fullPower = await hasFullPower(services, actor);
-  const details = sql`to_jsonb(result) || ${jsonb({ outcome: "completed", user_ids: userIds })}
+  const details = sql`deletion || ${jsonb({ outcome: "completed", user_ids: userIds })}
     || jsonb_build_object('transferred_projects', (select coalesce(jsonb_agg(orphaned), '[]') from orphaned))`;
-  const rows = await transact<Deletion>(services.db, [
+  const rows = await transact<{ deletion: Deletion }>(services.db, [
     lockAccounts,
     sql`
       with judged as (
@@ -46,9 +47,9 @@ export async function deleteUsers(services: Services, actor: Actor, userIds: num
         having count(deleted.id) > 0 and not bool_or(u.is_active and deleted.id is null)
       ),
       adopted as (
-        insert into project_members (project_id, user_id, role)
-        select id, ${actor.userId}, 'owner' from orphaned
-        on conflict (project_id, user_id) do update set role = 'owner'
+        insert into project_members (project_id, user_id, role, is_implied, is_drafted)
+        select id, ${actor.userId}, 'owner', false, true from orphaned
+        on conflict (project_id, user_id) do update set role = 'owner', is_drafted = true
       ),
       result as (
         select (count(*) - count(reason))::int as deleted_count, count(reason)::int as failed_count,
@@ -58,8 +59,12 @@ export async function deleteUsers(services: Services, actor: Actor, userIds: num
             order by place) filter (where reason is not null), '[]') as failed_users
         from judged
       ),
-      audited as (${auditEntry(services, actor, "BULK_DELETE_USERS", details, sql`from result`)})
-      select * from result`,
+      told as (
+        select to_jsonb(result) || ${affectedKeys(sql`u.id in (select id from deleted)`, NO_STANDING)} as deletion
+        from result
+      ),
+      audited as (${auditEntry(services, actor, "BULK_DELETE_USERS", details, sql`from told`)})
+      select deletion from told`,
   ]);
-  return onlyRow(rows);
+  return onlyRow(rows).deletion;
 }

@@ -5,6 +5,7 @@ import { containing, onlyRow } from "../../../db/client.ts";
 import { keyset } from "../../../db/keyset.ts";
 import { users } from "../../../db/schema/accounts.ts";
 import { route } from "../../../platform/route.ts";
+import { isOpen } from "../auth/one-time-links.ts";
 
 export const userColumns = {
   user_id: users.id,
@@ -13,6 +14,8 @@ export const userColumns = {
   is_active: users.is_active,
   is_protected: users.is_protected,
   is_service_account: users.is_service_account,
+  has_sso: sql<boolean>`sso_subject is not null`,
+  has_sign_in_link: sql<boolean>`exists (select from invitations where user_id = users.id and ${isOpen})`,
   last_login_at: users.last_login_at,
   created_at: users.created_at,
 };

@@ -4,9 +4,9 @@ import { ok } from "../../../contract/fields.ts";
 import { onlyRow, transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { ApiError } from "../../../platform/errors.ts";
-import { hashPassword } from "../../../platform/passwords.ts";
 import { route } from "../../../platform/route.ts";
 import { accessLost, isStillAdmin, lockAccounts } from "../auth/account-lock.ts";
+import { replacePassword } from "../auth/methods.ts";
 import { hasFullPower, needsFullPower, userNotFound } from "./rules.ts";
 
 export const resetPassword = route({
@@ -28,7 +28,7 @@ export const resetPassword = route({
       lockAccounts,
       sql`
         with changed as (
-          update users set password_hash = ${await hashPassword(body.password)}, session_epoch = session_epoch + 1
+          update users set ${await replacePassword(services.settings, body.password)}, rescue_until = null
           where id = ${params.user_id} and ${isStillAdmin(actor)}
           returning id as user_id, username
         ),

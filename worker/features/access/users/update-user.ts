@@ -1,5 +1,11 @@
 import { eq, type SQL, sql } from "drizzle-orm";
-import { type UserChanges, updateUserRequest, user, userParams } from "../../../contract/access/users.ts";
+import type { AffectedKeys } from "../../../contract/access/keys.ts";
+import {
+  changedUser,
+  type UserChanges,
+  updateUserRequest,
+  userParams,
+} from "../../../contract/access/users.ts";
 import { jsonb } from "../../../db/client.ts";
 import { users } from "../../../db/schema/accounts.ts";
 import { auditEntry } from "../../../engine/audit.ts";
@@ -8,6 +14,7 @@ import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
 import { accessLost, isStillAdmin, lockAccounts } from "../auth/account-lock.ts";
+import { affectedKeys, NO_STANDING, standingWith } from "../keys/affected-keys.ts";
 import { userColumns } from "./list-users.ts";
 import { explainTakenName, hasFullPower, isLastAdmin, needsFullPower, userNotFound } from "./rules.ts";
 
@@ -27,10 +34,14 @@ function applyChanges(
 ): SQL {
   const details = sql`jsonb_build_object('user_id', id, 'username', username, 'changes', (
     select jsonb_object_agg(key, jsonb_build_object('from', before -> key, 'to', value))
-    from jsonb_each(${jsonb(changes)}) where before -> key <> value))`;
+    from jsonb_each(${jsonb(changes)}) where before -> key <> value)) || keys`;
+  const standing =
+    changes.is_active === false
+      ? NO_STANDING
+      : standingWith(sql`coalesce(${changes.role ?? null}, u.role)`, sql`m.role`);
   return sql`
     with judged as (
-      select wanted.*, to_jsonb(u) as before,
+      select wanted.*, to_jsonb(u) as before, ${affectedKeys(sql`u.id = ${id}`, standing)} as keys,
         case
           when ${isLastAdmin} and not (wanted.is_active and wanted.role = u.role) then 'lastAdmin'
           when not ${isStillAdmin(actor)} then 'accessLost'
@@ -48,10 +59,10 @@ function applyChanges(
         session_epoch = u.session_epoch + (u.is_active > j.is_active)::int
       from judged j
       where u.id = j.id and j.refusal is null and not j.before @> ${jsonb(changes)}
-      returning u.id, u.username, j.before
+      returning u.id, u.username, j.before, j.keys
     ),
     audited as (${auditEntry(services, actor, "user.updated", details, sql`from changed`)})
-    select refusal from judged`;
+    select refusal, keys from judged`;
 }
 
 export const updateUser = route({
@@ -61,14 +72,14 @@ export const updateUser = route({
   access: { account: "user_manage" },
   params: userParams,
   body: updateUserRequest,
-  response: user,
+  response: changedUser,
   async handle({ services, actor, params, body }) {
     const { db } = services;
     const fullPower = await hasFullPower(services, actor);
     const [, verdict, [updated]] = await db
       .batch([
         db.execute(lockAccounts),
-        db.execute<{ refusal: keyof typeof REFUSALS | null }>(
+        db.execute<{ refusal: keyof typeof REFUSALS | null; keys: AffectedKeys }>(
           applyChanges(services, actor, params.user_id, body, fullPower),
         ),
         db.select(userColumns).from(users).where(eq(users.id, params.user_id)),
@@ -77,6 +88,6 @@ export const updateUser = route({
     const refusal = verdict.rows[0]?.refusal;
     if (refusal) throw REFUSALS[refusal]();
     if (!updated) throw userNotFound();
-    return updated;
+    return { ...updated, ...verdict.rows[0]?.keys };
   },
 });

@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal } from "solid-js";
-import { MIN_PASSWORD_CHARS } from "../../../worker/contract/access/values.ts";
-import { TextField } from "../../ui/field.tsx";
+import { MIN_PASSWORD_CHARS } from "../../worker/contract/access/values.ts";
+import { TextField } from "./field.tsx";
 
 /** Gives `onChange` the password once it is long enough and typed twice, and until then an empty string. */
 export function NewPasswordFields(props: {
