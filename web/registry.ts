@@ -54,6 +54,10 @@ export interface RunWording {
   linksEntry?: boolean;
   /** Words for the reason codes in a run's failures. */
   reasons?: Record<string, string>;
+  /** Names and addresses for the items that the run left alone, by id. */
+  links?: (ids: string[]) => Promise<Map<string, { name: string; href: string }>>;
+  /** How the items were chosen, as a sentence. */
+  origin?: (params: RunSummary["params"]) => string | undefined;
   /** Shown on the run's page. */
   section?: Component<{ run: Run; onChanged: () => void }>;
   /** Shown in the run's notice, beside the links. */
@@ -65,6 +69,8 @@ export interface AuditWording {
   tone?: Tone;
   /** Entries outlive the code that wrote them, so any detail may be missing. */
   describe?: (details: Record<string, unknown>) => string;
+  /** Further sentences, for the unfolded entry. */
+  explain?: (details: Record<string, unknown>) => (string | undefined)[];
 }
 
 export interface DeviceView {
@@ -88,9 +94,17 @@ export interface BulkDialogProps {
   onClose: () => void;
 }
 
+export interface Selected {
+  count: number;
+  /** How many of them are known to be on hold. */
+  held: number;
+}
+
 /** In the device list's bulk bar. */
 export interface BulkAction extends Action<BulkDialogProps> {
-  label: (count: number) => string;
+  label: (selected: Selected) => string;
+  offered?: (selected: Selected) => boolean;
+  refusal?: (selected: Selected) => string | undefined;
   scope: Scope;
 }
 
@@ -112,6 +126,8 @@ export interface DeviceAction extends Action<DeviceDialogProps> {
 export interface DeviceListProps {
   filters: Pick<Filters, "identity" | "isSet" | "values">;
   selection: Selection<Device>;
+  /** Only the selected devices are shown. */
+  reviewing: boolean;
 }
 
 /** The places where a page shows what later features bring, with the props that they get. */

@@ -59,7 +59,7 @@ test("without the scope, delete is disabled with the reason", async () => {
   await ui.box("unit-001").check();
   expect(await ui.deleteButton.isDisabled()).toBe(true);
   await ui.deleteButton.hover({ force: true });
-  await seen(ui.page.getByRole("tooltip", { name: /device_manage/ }));
+  await seen(ui.page.getByRole("tooltip", { name: /^You need permission to delete/ }));
   await ui.deleteButton.press("Enter");
   expect(await ui.page.getByRole("alertdialog").or(ui.page.getByRole("dialog")).count()).toBe(0);
   expect(await ui.button("Enrol device").isDisabled()).toBe(true);
@@ -75,7 +75,7 @@ test("a 403 that still arrives is a clear toast, and nothing is deleted", async 
   await ui.confirm.click();
 
   const toast = ui.notices.getByRole("alert", { name: "Permission denied" });
-  expect(await toast.textContent()).toMatch(/device_manage.*Request ID/);
+  expect(await toast.textContent()).toMatch(/You need permission to delete[^_]*Request ID/);
   expect(await aliasesLeft(app, owner)).toHaveLength(2);
   await ui.button("Cancel").click();
   await eventually(() => ui.deleteButton.isDisabled()).toBe(true);

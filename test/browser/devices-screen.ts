@@ -1,5 +1,5 @@
 import type { Page } from "playwright-core";
-import { seen } from "../support/browser.ts";
+import { gone, seen } from "../support/browser.ts";
 import type { Account, App } from "../support/index.ts";
 
 /** Adds `count` devices named prefix-001, prefix-002, …, each with three heartbeats. */
@@ -55,8 +55,16 @@ export function devicesScreen(page: Page) {
     notices: page.getByRole("region", { name: "Notifications" }),
     button: (name: string) => page.getByRole("button", { name, exact: true }),
     box: (alias: string) => page.getByRole("checkbox", { name: `Select ${alias}`, exact: true }),
-    filter: (name: string, label: string) =>
-      page.getByRole("combobox", { name, exact: true }).selectOption({ label }),
+    /** Through the Add filter menu, or the chip of a list that has few filters. */
+    async filter(name: string, label: string) {
+      const chip = page.getByRole("combobox", { name, exact: true });
+      await seen(chip.or(screen.button("Add filter")));
+      if (await chip.isVisible()) return void (await chip.selectOption({ label }));
+      await screen.button("Add filter").click();
+      await page.getByRole("menuitem", { name, exact: true }).click();
+      await page.getByRole("menuitem", { name: label, exact: true }).click();
+      await gone(page.getByRole("menu").first());
+    },
     aliases: () => table.getByRole("link").allTextContents(),
     ticked: () =>
       table
@@ -72,7 +80,7 @@ export function devicesScreen(page: Page) {
     async selectAllMatching(count: string) {
       await screen.headerBox.check();
       await screen.button(`Select all ${count} matching`).click();
-      await seen(bar.getByText("across all pages"));
+      await seen(page.getByText(/selected: all that matched/));
     },
     /** Opens the dialog and types the phrase. */
     async prepareDelete(count: number) {

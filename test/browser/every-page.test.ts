@@ -78,7 +78,7 @@ test("nor has the login, or the delete dialog", async () => {
   const page = await open("/devices?status=offline", app.admin);
   await page.getByRole("checkbox", { name: "Select all on this page" }).check();
   await page.getByRole("button", { name: /^Delete / }).click();
-  await seen(page.getByRole("alertdialog").getByText("Heartbeats", { exact: true }));
+  await seen(page.getByRole("alertdialog").getByText(/^Heartbeats \d/));
   expect(await seriousFaults(page)).toEqual([]);
 });
 

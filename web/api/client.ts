@@ -25,7 +25,12 @@ export function serverTime(): string {
 }
 
 /** A Blob is sent as its bytes, any other body as JSON. Every failure is an ApiError. */
-async function send<T>(method: string, url: string, body: unknown, options: RequestOptions = {}): Promise<T> {
+async function request(
+  method: string,
+  url: string,
+  body: unknown,
+  options: RequestOptions = {},
+): Promise<Response> {
   const headers = new Headers();
   const projectId = project()?.id;
   if (projectId) headers.set("X-Project-Id", projectId);
@@ -39,13 +44,20 @@ async function send<T>(method: string, url: string, body: unknown, options: Requ
     body: isJson ? JSON.stringify(body) : (body as Blob | undefined),
     signal: options.signal,
   }).catch(() => null);
-  if (response) lastAnswerAt = Date.parse(response.headers.get("Date") ?? "") || Date.now();
-  if (response?.status === 204) return undefined as T;
-  const answer = await response?.json().catch(() => undefined);
-  if (response?.status === 401) setSession(null);
-  if (response && !response.ok) throw new ApiError(response, answer ?? {});
-  if (answer === undefined) throw new ApiError(null, {});
-  return answer;
+  if (!response) throw new ApiError(null, {});
+  lastAnswerAt = Date.parse(response.headers.get("Date") ?? "") || Date.now();
+  if (response.status === 401) setSession(null);
+  if (!response.ok) throw new ApiError(response, await response.json().catch(() => ({})));
+  return response;
+}
+
+function brokenOff(): never {
+  throw new ApiError(null, {});
+}
+
+async function send<T>(method: string, url: string, body: unknown, options?: RequestOptions): Promise<T> {
+  const response = await request(method, url, body, options);
+  return response.status === 204 ? (undefined as T) : response.json().catch(brokenOff);
 }
 
 const withBody =
@@ -59,16 +71,19 @@ export const api = {
   put: withBody("PUT"),
   patch: withBody("PATCH"),
   delete: withBody("DELETE"),
+  /** A POST that answers with a file. */
+  file: async (url: string, body: unknown): Promise<Blob> =>
+    (await request("POST", url, body)).blob().catch(brokenOff),
 };
 
 /** Gives the same key for the same body, so that a retry after a lost answer cannot act twice. */
 export function createIdempotencyKeys(): (body: unknown) => string {
   const keys = new Map<string, string>();
   return (body) => {
-    const request = JSON.stringify(body);
+    const text = JSON.stringify(body);
     // Not randomUUID: it is missing on plain HTTP, as on a local network.
-    const key = keys.get(request) ?? crypto.getRandomValues(new Uint32Array(4)).join("-");
-    keys.set(request, key);
+    const key = keys.get(text) ?? crypto.getRandomValues(new Uint32Array(4)).join("-");
+    keys.set(text, key);
     return key;
   };
 }

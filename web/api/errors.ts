@@ -1,4 +1,6 @@
 import type { ErrorCode } from "../../worker/contract/errors.ts";
+import type { Scope } from "../../worker/contract/scopes.ts";
+import { describeMissing } from "./permissions.ts";
 
 export class ApiError extends Error {
   /** 0 when no answer arrived. */
@@ -8,8 +10,12 @@ export class ApiError extends Error {
   /** The whole answer, for the fields that some refusals add. */
   readonly body: Record<string, unknown>;
 
-  constructor(response: Response | null, body: { error?: ErrorCode; message?: string; request_id?: string }) {
-    super(body.message);
+  constructor(
+    response: Response | null,
+    body: { error?: ErrorCode; message?: string; request_id?: string; required_scopes?: Scope[] },
+  ) {
+    const missing = body.required_scopes?.[0];
+    super(missing ? describeMissing(missing) : body.message);
     this.status = response?.status ?? 0;
     this.code = body.error;
     this.body = body;

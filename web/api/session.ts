@@ -1,6 +1,7 @@
 import { createSignal } from "solid-js";
 import type { Session } from "../../worker/contract/access/auth.ts";
 import type { Scope } from "../../worker/contract/scopes.ts";
+import { describeMissing } from "./permissions.ts";
 import { recall, remember } from "./storage.ts";
 
 export type Project = Session["projects"][number];
@@ -31,8 +32,7 @@ export function can(scope: Scope | undefined): boolean {
 
 /** For a button's `disabledReason`: undefined when the user holds the scope. */
 export function missingScope(scope: Scope | undefined): string | undefined {
-  if (can(scope)) return undefined;
-  return `You need the ${scope} permission. Ask ${scope === "user_manage" ? "an admin" : "a project owner"}.`;
+  return !scope || can(scope) ? undefined : describeMissing(scope);
 }
 
 export function isSelf(user: { user_id: number }): boolean {

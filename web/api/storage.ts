@@ -13,6 +13,8 @@ export function recall<T>(lifetime: Lifetime, key: string): T | null {
 
 export function remember(lifetime: Lifetime, key: string, value: unknown): void {
   try {
+    // First, so that a value which does not fit leaves no older one in its place.
+    storeOf(lifetime).removeItem(`fleetsweep.${key}`);
     storeOf(lifetime).setItem(`fleetsweep.${key}`, JSON.stringify(value));
   } catch {
     // See recall.

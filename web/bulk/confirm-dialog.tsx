@@ -30,7 +30,12 @@ export interface ConfirmDialogProps {
   /** Close the dialog here when done. If this throws, the dialog stays open and shows why. */
   onConfirm: () => unknown;
   onClose: () => void;
-  /** Fields that decide what is affected. They come before the phrase. */
+  wide?: boolean;
+  /** What to know before anything else. */
+  risk?: JSX.Element;
+  /** Stays in view with the phrase and the buttons. */
+  status?: JSX.Element;
+  /** Fields that decide what is affected. They come before the warning. */
   lead?: JSX.Element;
   /** Options and previews. */
   children?: JSX.Element;
@@ -62,9 +67,30 @@ export function ConfirmDialog(props: ConfirmDialogProps): JSX.Element {
         props.blocked !== undefined ||
         (phrase() !== undefined && typed().trim() !== phrase())
       }
+      wide={props.wide}
+      footer={
+        <>
+          {props.status}{" "}
+          <Show when={!props.blocked && phrase()}>
+            <TextField
+              label={
+                <>
+                  Type <code class="phrase">{phrase()}</code> to confirm
+                </>
+              }
+              autocapitalize="off"
+              spellcheck="false"
+              error={isMistyped() ? `Type ${phrase()} to confirm` : undefined}
+              value={typed()}
+              onChange={setTyped}
+            />
+          </Show>
+        </>
+      }
       onSubmit={props.onConfirm}
       onClose={props.onClose}
     >
+      {props.risk}
       <Show when={props.samples?.length}>
         <div class="samples">
           <Show when={props.noun}>
@@ -75,13 +101,7 @@ export function ConfirmDialog(props: ConfirmDialogProps): JSX.Element {
             )}
           </Show>
           <ul aria-label="Selected">
-            <For each={props.samples}>
-              {(sample) => (
-                <li class="truncate" title={sample}>
-                  {sample}
-                </li>
-              )}
-            </For>
+            <For each={props.samples}>{(sample) => <li>{sample}</li>}</For>
           </ul>
           <Show when={unlisted() > 0}>
             <p class="muted">and {formatNumber(unlisted())} more</p>
@@ -92,20 +112,6 @@ export function ConfirmDialog(props: ConfirmDialogProps): JSX.Element {
         {props.lead}
         <Show when={props.warning}>
           <Callout tone="danger">{props.warning}</Callout>
-        </Show>
-        <Show when={phrase()}>
-          <TextField
-            label={
-              <>
-                Type <code class="phrase">{phrase()}</code> to confirm
-              </>
-            }
-            autocapitalize="off"
-            spellcheck="false"
-            error={isMistyped() ? `Type ${phrase()} to confirm` : undefined}
-            value={typed()}
-            onChange={setTyped}
-          />
         </Show>
         {props.children}
       </Show>

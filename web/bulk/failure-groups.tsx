@@ -1,5 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { For, Show } from "solid-js";
+import { createQuery } from "../api/query.ts";
 import { runWording } from "../registry.ts";
 import { CopyButton } from "../ui/code.tsx";
 import { formatNumber } from "../ui/format.ts";
@@ -11,6 +12,10 @@ const LISTED_IDS = 100;
 /** The items that failed or were skipped, by reason. The copy button takes every id, listed or not. */
 export function FailureGroups(props: { outcome: Outcome }): JSX.Element {
   const groups = () => [...Map.groupBy(props.outcome.failures, (failure) => failure.reason)];
+  const listed = () => groups().flatMap(([, failures]) => failures.slice(0, LISTED_IDS).map(({ id }) => id));
+  const links = createQuery(() => JSON.stringify(listed()), {
+    load: async (ids) => runWording(props.outcome).links?.(JSON.parse(ids)),
+  });
   return (
     <For each={groups()} keyed={([reason]) => reason}>
       {(group) => {
@@ -28,7 +33,14 @@ export function FailureGroups(props: { outcome: Outcome }): JSX.Element {
               <For each={group()[1].slice(0, LISTED_IDS)} keyed={false}>
                 {(failure) => (
                   <li>
-                    {failure().name ? <strong>{failure().name}</strong> : <code>{failure().id}</code>}{" "}
+                    <Show
+                      when={links.data()?.get(failure().id)}
+                      fallback={
+                        failure().name ? <strong>{failure().name}</strong> : <code>{failure().id}</code>
+                      }
+                    >
+                      {(link) => <a href={link().href}>{link().name}</a>}
+                    </Show>{" "}
                     {failure().detail}
                   </li>
                 )}

@@ -5,10 +5,10 @@ import { formatNumber } from "../ui/format.ts";
 import "./row-counts.css";
 
 /** Rows for each table that has any. */
-export function RowCounts(props: { rows: Record<string, number>; none: string }): JSX.Element {
+export function RowCounts(props: { rows: Record<string, number>; none?: string }): JSX.Element {
   const filled = () => Object.entries(props.rows).filter(([, rows]) => rows > 0);
   return (
-    <Show when={filled().length > 0} fallback={<p class="muted">{props.none}</p>}>
+    <Show when={filled().length > 0} fallback={props.none && <p class="muted">{props.none}</p>}>
       <dl class="row-counts">
         <For each={filled()} keyed={([table]) => table}>
           {(entry) => (

@@ -1,3 +1,4 @@
+import { useLocation } from "@solidjs/router";
 import { Dynamic, type JSX } from "@solidjs/web";
 import { createEffect, Loading, Show } from "solid-js";
 import type { Purge, Run } from "../../worker/contract/activity/runs.ts";
@@ -9,10 +10,12 @@ import { href } from "../ui/links.ts";
 import { ProgressBar } from "../ui/progress.tsx";
 import { Toast } from "../ui/toast.tsx";
 import { FailureGroups } from "./failure-groups.tsx";
+import { expireNotice } from "./notice-expiry.ts";
 import { dismissNotice, type Notice, reportProgress } from "./notice-store.ts";
 import {
   createRunQuery,
   historyState,
+  isActive,
   isFollowingUp,
   type Outcome,
   progressCount,
@@ -78,60 +81,69 @@ export default function RunNotice(props: { notice: Notice }): JSX.Element {
     run()?.export_status !== "failed";
   const isRunning = () => outcome().status === "running";
   createEffect(() => `${outcome().request_id} ${outcome().status} ${run()?.processed_items}`, reportProgress);
+  expireNotice(() => {
+    const known = query?.data();
+    if (query && (!known || isActive(known))) return "busy";
+    return isClean() ? "clean" : "attention";
+  });
+  const location = useLocation();
 
+  // The operation's own page says it all.
   return (
-    <Toast
-      title={headline(outcome())}
-      tone={isRunning() ? "accent" : isClean() ? "success" : "warning"}
-      busy={isRunning()}
-      onDismiss={dismissNotice}
-    >
-      <p class="muted numeric" aria-live={isRunning() ? "off" : undefined}>
-        {summary(outcome())}
-      </p>
-      <Show when={isRunning()}>
-        <ProgressBar label="Progress" value={run()?.processed_items} max={outcome().total_items} />
-      </Show>
-      <Show when={run()}>
-        {(loaded) => (
-          <Show when={loaded().purge}>{(purge) => <PurgeLine run={loaded()} purge={purge()} />}</Show>
-        )}
-      </Show>
-      <Show when={query?.error()}>
-        <p class="muted">Progress is not available right now.</p>
-      </Show>
-      <Show when={outcome().failures.length > 0}>
-        <details>
-          <summary>Details</summary>
-          <FailureGroups outcome={outcome()} />
-        </details>
-      </Show>
-      <div class="cluster toast-links">
-        <Show when={can("audit_read") && !isRunning()}>
-          <Show
-            when={run()?.audit_log_id && runWording(outcome()).linksEntry}
-            fallback={<a href={href("/audit", { request_id: outcome().request_id })}>View audit log</a>}
-          >
-            <a href={href("/audit", { id: run()?.audit_log_id })}>View details</a>
-          </Show>
-        </Show>
-        <Show when={runId}>
-          <a href={href(`/operations/${runId}`)}>View operation</a>
-        </Show>
-        <Show when={run()?.purge?.status === "completed"}>
-          <a href={href(`/operations/${runId}/receipt`)}>View receipt</a>
+    <Show when={location.pathname !== href(`/operations/${runId}`)}>
+      <Toast
+        title={headline(outcome())}
+        tone={isRunning() ? "accent" : isClean() ? "success" : "warning"}
+        busy={isRunning()}
+        onDismiss={dismissNotice}
+      >
+        <p class="muted numeric" aria-live={isRunning() ? "off" : undefined}>
+          {summary(outcome())}
+        </p>
+        <Show when={isRunning()}>
+          <ProgressBar label="Progress" value={run()?.processed_items} max={outcome().total_items} />
         </Show>
         <Show when={run()}>
           {(loaded) => (
-            <Loading>
-              <Dynamic component={runWording(loaded()).actions} run={loaded()} />
-            </Loading>
+            <Show when={loaded().purge}>{(purge) => <PurgeLine run={loaded()} purge={purge()} />}</Show>
           )}
         </Show>
-      </div>
-      <Show when={run()}>
-        {(loaded) => <RunControls run={loaded()} onCancelled={() => query?.reload()} />}
-      </Show>
-    </Toast>
+        <Show when={query?.error()}>
+          <p class="muted">Progress is not available right now.</p>
+        </Show>
+        <Show when={outcome().failures.length > 0}>
+          <details>
+            <summary>Details</summary>
+            <FailureGroups outcome={outcome()} />
+          </details>
+        </Show>
+        <div class="cluster toast-links">
+          <Show when={can("audit_read") && !isRunning()}>
+            <Show
+              when={run()?.audit_log_id && runWording(outcome()).linksEntry}
+              fallback={<a href={href("/audit", { request_id: outcome().request_id })}>View audit log</a>}
+            >
+              <a href={href("/audit", { id: run()?.audit_log_id })}>View details</a>
+            </Show>
+          </Show>
+          <Show when={runId}>
+            <a href={href(`/operations/${runId}`)}>View operation</a>
+          </Show>
+          <Show when={run()?.purge?.status === "completed"}>
+            <a href={href(`/operations/${runId}/receipt`)}>View receipt</a>
+          </Show>
+          <Show when={run()}>
+            {(loaded) => (
+              <Loading>
+                <Dynamic component={runWording(loaded()).actions} run={loaded()} />
+              </Loading>
+            )}
+          </Show>
+        </div>
+        <Show when={run()}>
+          {(loaded) => <RunControls run={loaded()} onCancelled={() => query?.reload()} />}
+        </Show>
+      </Toast>
+    </Show>
   );
 }

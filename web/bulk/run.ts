@@ -67,10 +67,17 @@ export function progressCount(run: RunSummary): string {
   return `${formatNumber(run.processed_items)}/${formatNumber(run.total_items)}`;
 }
 
-/** "Delete 5 devices". */
+/** "Delete 5 devices" for what was asked, and once it has ended "Deleted 4 devices" for what was done. */
 export function runTitle(run: RunSummary): string {
-  const { verb, noun } = runWording(run);
-  return `${verb} ${counted(run.total_items, noun)}`;
+  const { verb, done, noun } = runWording(run);
+  return run.finished_at
+    ? `${done} ${counted(run.succeeded, noun)}`
+    : `${verb} ${counted(run.total_items, noun)}`;
+}
+
+/** Who did it. A person who has a rule checked did not choose its devices. */
+export function authorOf(name: string, userId: number | null, details: Record<string, unknown>): string {
+  return details.source === "rule" && userId !== null ? `Cleanup rule, run by ${name}` : name;
 }
 
 /** What a notice tells of an action. A Run is one. */

@@ -60,7 +60,7 @@ export function SelectionConfirm<Row>(props: SelectionConfirmProps<Row>): JSX.El
   return (
     <Switch
       fallback={
-        <Dialog title="Checking the selection" onClose={props.onClose}>
+        <Dialog wide title="Checking the selection" onClose={props.onClose}>
           <LoadingState />
         </Dialog>
       }

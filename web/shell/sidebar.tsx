@@ -3,6 +3,7 @@ import type { JSX } from "@solidjs/web";
 import {
   ChevronsUpDown,
   type IconNode,
+  Keyboard,
   LogOut,
   Menu as MenuIcon,
   Monitor,
@@ -23,6 +24,7 @@ import { Menu, MenuChoices, MenuItem, MenuSeparator } from "../ui/menu.tsx";
 import { createTask } from "../ui/task.ts";
 import { chooseTheme, theme } from "../ui/theme.ts";
 import logo from "./logo.svg";
+import { showShortcuts } from "./shortcuts.tsx";
 import "./sidebar.css";
 
 const NewProjectDialog = lazy(() => import("./new-project-dialog.tsx"));
@@ -108,6 +110,9 @@ function UserMenu(): JSX.Element {
     >
       <MenuChoices label="Theme" options={THEMES} value={theme()} onChange={chooseTheme} />
       <MenuSeparator />
+      <MenuItem icon={Keyboard} onSelect={showShortcuts}>
+        Keyboard shortcuts
+      </MenuItem>
       <MenuItem icon={LogOut} onSelect={leave.run}>
         Sign out
       </MenuItem>

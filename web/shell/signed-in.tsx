@@ -10,6 +10,7 @@ import { ErrorState, LoadingState } from "../ui/states.tsx";
 import { createTask } from "../ui/task.ts";
 import { Toaster } from "../ui/toast.tsx";
 import { Redirect } from "./fallbacks.tsx";
+import { Shortcuts } from "./shortcuts.tsx";
 import { Sidebar } from "./sidebar.tsx";
 import "./signed-in.css";
 
@@ -25,6 +26,7 @@ function Frame(props: { children?: JSX.Element }): JSX.Element {
         Skip to content
       </button>
       <Sidebar />
+      <Shortcuts />
       <main class="main" tabindex={-1}>
         {/* Another project gets fresh pages: no row, tick or dialog carries over. */}
         <Show when={project()?.id ?? "none"} keyed>

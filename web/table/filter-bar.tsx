@@ -4,7 +4,9 @@ import { Show } from "solid-js";
 import { MAX_NAME_CHARS } from "../../worker/contract/limits.ts";
 import { Button } from "../ui/button.tsx";
 import { type Option, Options } from "../ui/field.tsx";
+import { focusPage } from "../ui/focus.ts";
 import { Icon } from "../ui/icon.tsx";
+import { FIRST_ROW, focusFirst } from "../ui/keys.ts";
 import type { Filters } from "./url-filters.ts";
 import "./filter-bar.css";
 
@@ -17,6 +19,8 @@ export interface FilterProps<Key extends string> {
 export function FilterBar(props: {
   filters: Pick<Filters, "isSet" | "clear">;
   children: JSX.Element;
+  /** At the far end. */
+  end?: JSX.Element;
 }): JSX.Element {
   return (
     <search class="cluster">
@@ -26,8 +30,16 @@ export function FilterBar(props: {
           Reset
         </Button>
       </Show>
+      {props.end}
     </search>
   );
+}
+
+/** Escape empties the box first, as the browser has it. */
+function leaveForRows(event: KeyboardEvent & { currentTarget: HTMLInputElement }) {
+  if (event.key !== "ArrowDown" && (event.key !== "Escape" || event.currentTarget.value !== "")) return;
+  event.preventDefault();
+  if (!focusFirst(FIRST_ROW)) focusPage();
 }
 
 export function SearchFilter<Key extends string>(
@@ -47,6 +59,7 @@ export function SearchFilter<Key extends string>(
         value={props.filters.text(props.name)}
         onInput={(event) => props.filters.type(props.name, event.currentTarget.value)}
         onChange={() => props.filters.applyTyped()}
+        onKeyDown={leaveForRows}
       />
     </div>
   );

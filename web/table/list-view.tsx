@@ -8,6 +8,7 @@ import { EmptyState, ErrorState, LoadingState } from "../ui/states.tsx";
 import { ChipSelect } from "./filter-bar.tsx";
 import type { PagedList } from "./paged-list.ts";
 import { PAGE_SIZES } from "./position.ts";
+import { SelectionBanner } from "./selection-banner.tsx";
 import { Table, type TableProps } from "./table.tsx";
 import "./list-view.css";
 
@@ -72,6 +73,9 @@ export function ListView<Row>(props: ListViewProps<Row>): JSX.Element {
   );
   return (
     <div class="list-view">
+      <Show when={((props.list.rows() ?? []).length > 0 || props.selection?.isExpired()) && props.selection}>
+        {(selection) => <SelectionBanner selection={selection()} noun={props.noun} />}
+      </Show>
       <Switch fallback={props.empty}>
         <Match when={props.list.stale() && props.list.error()}>
           <ErrorState error={props.list.error()} onRetry={props.list.reload} action={clearFilters()} />

@@ -11,6 +11,8 @@ interface ListAnswer {
 
 interface ListOptions<Answer, Row> {
   path: () => string;
+  /** In place of a GET of the address. */
+  fetch?: (url: string, signal: AbortSignal) => Promise<Answer>;
   rows: (answer: Answer) => Row[];
   id: (row: Row) => string;
   filters?: Pick<Filters, "values" | "identity" | "isSet" | "clear">;
@@ -61,7 +63,8 @@ export function createPagedList<Answer extends ListAnswer, Row>(
     // The same URL again is a refresh, which does count.
     const known =
       options.skipsCount && counted?.list === asked.list && counted.url !== url ? counted : undefined;
-    const answer = await api.get<Answer>(known ? `${url}&count=false` : url, { signal });
+    const answer = await (options.fetch?.(url, signal) ??
+      api.get<Answer>(known ? `${url}&count=false` : url, { signal }));
     const total = answer.total_count ?? known?.total;
     counted = { list: asked.list, url, total };
     return { ...asked, total, rows: options.rows(answer), nextCursor: answer.next_cursor };

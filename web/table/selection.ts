@@ -1,12 +1,12 @@
 import { createEffect, createMemo, createSignal } from "solid-js";
 import type { SelectionSummary, Selection as Snapshot } from "../../worker/contract/fleet/selections.ts";
 import { MAX_PAGE_ROWS, SAMPLE_ALIASES } from "../../worker/contract/limits.ts";
-import { serverTime } from "../api/client.ts";
 import { hasCode } from "../api/errors.ts";
 import { toastError } from "../ui/toast.tsx";
 import type { PagedList } from "./paged-list.ts";
-
-type Freeze = () => Promise<Snapshot>;
+import { createRowBoxes, type RowBoxes, type RowRules } from "./row-boxes.ts";
+import { createSelectionState, type Freeze, type Frozen } from "./selection-state.ts";
+import type { FilterValues } from "./url-filters.ts";
 
 /** The server's side of "Select all N matching". */
 export interface SnapshotSource {
@@ -21,35 +21,28 @@ export interface SnapshotSource {
 /** What an action is about to touch, exactly as it is shown and then sent. */
 export type Target = { count: number; samples: string[] } & (
   | { ids: string[]; selectedAt?: string }
-  | { selectionId: string; excludeIds: string[] }
+  | { selectionId: string; excludeIds: string[]; filter?: FilterValues<string> }
 );
 
 /** Runs a request. If the selection turns out expired or changed, the user is asked to select again. */
 export type Guard = (request: () => Promise<void>) => Promise<void>;
 
-interface SelectionOptions<Row> {
-  list: PagedList<Row>;
-  label: (row: Row) => string;
-  /** Why a row cannot be selected. A snapshot source must leave out the same rows. */
-  refuse?: (row: Row) => string | undefined;
+interface SelectionOptions<Row> extends RowRules<Row> {
   snapshots?: SnapshotSource;
+  /** With a name, the selection survives leaving the page and a reload. */
+  name?: string;
 }
 
-export interface Selection<Row> {
-  list: PagedList<Row>;
+export interface Selection<Row> extends RowBoxes<Row> {
   label: (row: Row) => string;
   count: () => number;
-  has: (row: Row) => boolean;
-  refusal: (row: Row) => string | undefined;
-  pageState: () => boolean | "mixed";
-  /** With `range`, also every row back to the one toggled before. */
-  toggle: (row: Row, selected: boolean, range: boolean) => void;
-  togglePage: (selected: boolean) => void;
   clear: () => void;
   /** How many match, when "Select all N matching" should be offered. */
   offer: () => number | undefined;
   isFrozen: () => boolean;
   isExpired: () => boolean;
+  /** A snapshot is being made, so the count is about to change. */
+  isFreezing: () => boolean;
   /**
    * Freezes all that match, or makes an adopted snapshot anew. With `keepUnticked`, as after an expiry,
    * unticked rows stay out.
@@ -57,62 +50,26 @@ export interface Selection<Row> {
   selectMatching: (keepUnticked?: boolean) => Promise<void>;
   /** Takes over a snapshot that was made elsewhere, such as from an uploaded list. `again` remakes it. */
   adopt: (snapshot: Snapshot, again: Freeze) => Promise<void>;
+  /** What is selected, as far as the browser knows. `resolve` asks the server. */
+  target: () => Target;
   resolve: () => Promise<Target>;
-}
-
-interface State {
-  /** Ids with their labels: the ticked rows or, once frozen, the unticked ones. */
-  marks: ReadonlyMap<string, string>;
-  /** `members` says, for the ids asked about so far, whether each is in the snapshot. */
-  frozen?: {
-    id: string;
-    total: number;
-    members: ReadonlyMap<string, boolean>;
-    again: Freeze;
-    expired?: boolean;
-  };
+  /** The same selection, for a list that has only its own rows. */
+  within: (members: PagedList<Row>) => Selection<Row>;
 }
 
 /** Ticks are kept by id, so they follow their rows through paging and sorting. */
 export function createSelection<Row>(options: SelectionOptions<Row>): Selection<Row> {
   const { list, label, snapshots } = options;
   const rows = () => list.rows() ?? [];
-  const [state, setState] = createSignal<State>(() => {
-    // Another filter, even one still being typed, starts with nothing selected.
-    list.filters?.identity();
-    return { marks: new Map() };
-  });
-  let anchorId: string | undefined;
-  let selectedAt: string | undefined;
-
-  const isOutside = (id: string) => state().frozen?.members.get(id) === false;
-  const refusal = (row: Row) =>
-    options.refuse?.(row) ??
-    (isOutside(list.id(row)) ? "Not part of the selection when it was made" : undefined);
-  const has = (row: Row) => !refusal(row) && state().marks.has(list.id(row)) !== Boolean(state().frozen);
-  const selectable = () => rows().filter((row) => !refusal(row));
+  const [state, setState] = createSelectionState(() => list.filters?.identity(), options.name);
+  const [freezing, setFreezing] = createSignal(false);
   const clear = () => void setState({ marks: new Map() });
-
   const count = createMemo(() => {
     const { marks, frozen } = state();
-    return frozen ? frozen.total - [...marks.keys()].filter((id) => !isOutside(id)).length : marks.size;
+    if (!frozen) return marks.size;
+    return frozen.total - [...marks.keys()].filter((id) => frozen.members.get(id) !== false).length;
   });
-  const pageState = createMemo(() => {
-    const ticked = selectable().filter(has).length;
-    return ticked > 0 && (ticked === selectable().length || ("mixed" as const));
-  });
-
-  function mark(changed: Row[], selected: boolean) {
-    if (list.outdated()) return;
-    const { frozen } = state();
-    const marks = new Map(state().marks);
-    if (marks.size === 0) selectedAt = serverTime();
-    for (const row of changed.filter((one) => !refusal(one))) {
-      if (selected === Boolean(frozen)) marks.delete(list.id(row));
-      else marks.set(list.id(row), label(row));
-    }
-    setState({ marks, frozen });
-  }
+  const boxes = createRowBoxes({ ...options, state, setState });
 
   // With nothing left there is no bulk bar, and so no other way out of a snapshot.
   createEffect(
@@ -126,16 +83,20 @@ export function createSelection<Row>(options: SelectionOptions<Row>): Selection<
     return new Map(ids.map((id) => [id, members.has(id)]));
   }
 
-  async function adopt(pending: Snapshot | Promise<Snapshot>, again: Freeze, keepUnticked = false) {
+  async function adopt(
+    pending: Snapshot | Promise<Snapshot>,
+    origin: Pick<Frozen, "filter" | "again">,
+    keepUnticked = false,
+  ) {
     const before = state();
     const { selection_id: id, total_count: total } = await pending;
     const marks = keepUnticked ? before.marks : new Map<string, string>();
     const members = await membership(id, rows().map(list.id));
     // The filter or the ticks changed meanwhile, so this snapshot is no longer what the user wants.
-    if (state().marks === before.marks) setState({ marks, frozen: { id, total, members, again } });
+    if (state().marks === before.marks) setState({ marks, frozen: { id, total, members, ...origin } });
   }
 
-  function updateFrozen(id: string, change: (frozen: NonNullable<State["frozen"]>) => State["frozen"]) {
+  function updateFrozen(id: string, change: (frozen: Frozen) => Frozen) {
     setState((now) => (now.frozen?.id === id ? { ...now, frozen: change(now.frozen) } : now));
   }
 
@@ -165,53 +126,59 @@ export function createSelection<Row>(options: SelectionOptions<Row>): Selection<
     );
   });
 
-  return {
-    list,
+  function target(): Target {
+    const { marks, frozen, selectedAt } = state();
+    const ids = [...marks.keys()];
+    if (!frozen)
+      return { count: count(), samples: [...marks.values()].slice(0, SAMPLE_ALIASES), ids, selectedAt };
+    return { count: count(), samples: [], selectionId: frozen.id, excludeIds: ids, filter: frozen.filter };
+  }
+
+  const selection: Selection<Row> = {
+    ...boxes,
     label,
     count,
-    has,
-    refusal,
-    pageState,
     clear,
-    adopt,
+    target,
+    adopt: (snapshot, again) => adopt(snapshot, { again }),
     isFrozen: () => state().frozen !== undefined,
+    isFreezing: freezing,
     isExpired: () => state().frozen?.expired === true,
-    toggle(row, selected, range) {
-      const ids = rows().map(list.id);
-      const at = ids.indexOf(list.id(row));
-      const anchor = range && anchorId && count() > 0 ? ids.indexOf(anchorId) : -1;
-      mark(anchor < 0 ? [row] : rows().slice(Math.min(anchor, at), Math.max(anchor, at) + 1), selected);
-      anchorId = list.id(row);
-    },
-    // Unticking only this page of a snapshot would leave thousands selected and none in sight.
-    togglePage: (selected) => (state().frozen && !selected ? clear() : mark(rows(), selected)),
+    within: (members) => ({
+      ...selection,
+      ...createRowBoxes({ ...options, list: members, allMembers: true, state, setState }),
+      offer: () => undefined,
+    }),
     offer() {
       const total = list.total() ?? 0;
-      return snapshots?.allowed() && !state().frozen && pageState() === true && total > count()
+      return snapshots?.allowed() && !state().frozen && boxes.pageState() === true && total > count()
         ? total
         : undefined;
     },
     async selectMatching(keepUnticked) {
+      const { frozen } = state();
       // A list that has expired must never turn into all that the filter matches.
-      const freeze = state().frozen?.again ?? snapshots?.freeze;
-      if (freeze && !list.outdated()) await adopt(freeze(), freeze, keepUnticked);
+      if (frozen && !frozen.filter) {
+        if (!frozen.again)
+          throw new Error("This selection came from a list. Clear it, and select from the list again.");
+        await adopt(frozen.again(), { again: frozen.again }, keepUnticked);
+      } else if (snapshots && !list.outdated()) {
+        setFreezing(true);
+        const filter = list.filters?.values() ?? {};
+        await adopt(snapshots.freeze(), { filter }, keepUnticked).finally(() => setFreezing(false));
+      }
     },
     async resolve() {
-      const { marks, frozen } = state();
-      const ids = [...marks.keys()];
-      if (!frozen || !snapshots) {
-        return { count: ids.length, samples: [...marks.values()].slice(0, SAMPLE_ALIASES), ids, selectedAt };
-      }
-      const summary = await snapshots.summarize(frozen.id, { exclude_ids: ids }).catch((error) => {
-        noteExpiry(frozen.id, error);
-        throw error;
-      });
-      return {
-        count: summary.total_count,
-        samples: summary.sample_aliases,
-        selectionId: frozen.id,
-        excludeIds: ids,
-      };
+      const now = target();
+      if ("ids" in now || !snapshots) return now;
+      const summary = await snapshots
+        .summarize(now.selectionId, { exclude_ids: now.excludeIds })
+        .catch((error) => {
+          noteExpiry(now.selectionId, error);
+          throw error;
+        });
+      return { ...now, count: summary.total_count, samples: summary.sample_aliases };
     },
   };
+  return selection;
 }

@@ -5,6 +5,7 @@ import { Button } from "../ui/button.tsx";
 import { Blank } from "../ui/card.tsx";
 import { Checkbox } from "../ui/checkbox.tsx";
 import { Icon } from "../ui/icon.tsx";
+import { onRowKey } from "./row-keys.ts";
 import type { Selection } from "./selection.ts";
 import type { Sorting } from "./url-filters.ts";
 import "./table.css";
@@ -46,7 +47,7 @@ function HeaderCell<Row>(props: { column: Column<Row>; sorting?: Sorting }): JSX
     ({ ascending: ArrowUp, descending: ArrowDown, none: ChevronsUpDown })[direction() ?? "none"];
   return (
     <th scope="col" data-align={props.column.align} data-from={props.column.from} aria-sort={direction()}>
-      <Show when={props.column.sort} fallback={props.column.header}>
+      <Show when={props.sorting && props.column.sort} fallback={props.column.header}>
         {(first) => (
           <button
             type="button"
@@ -111,17 +112,6 @@ function BodyRow<Row>(props: { table: TableProps<Row>; row: () => Row }): JSX.El
   );
 }
 
-/** Up and Down move between the boxes, so that a row is one key press away and not two tabs. */
-function moveBetweenBoxes(event: KeyboardEvent & { currentTarget: HTMLElement }) {
-  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  if (!step) return;
-  const boxes = [...event.currentTarget.querySelectorAll<HTMLElement>(".table-control input")];
-  const at = boxes.indexOf(event.target as HTMLElement);
-  if (at < 0) return;
-  event.preventDefault();
-  boxes[at + step]?.focus();
-}
-
 /** Rows that are already at hand. For rows from a list route, use ListView. */
 export function Table<Row>(props: TableProps<Row>): JSX.Element {
   return (
@@ -130,7 +120,7 @@ export function Table<Row>(props: TableProps<Row>): JSX.Element {
         class="table"
         aria-label={props.label}
         aria-busy={props.busy ? "true" : undefined}
-        onKeyDown={moveBetweenBoxes}
+        onKeyDown={onRowKey}
       >
         <thead>
           <tr>
@@ -167,10 +157,10 @@ export function Table<Row>(props: TableProps<Row>): JSX.Element {
   );
 }
 
-/** The link that names a row. */
+/** The link that names a row. It wraps, since two long names may differ only at the end. */
 export function RowLink(props: { href: string; children: string }): JSX.Element {
   return (
-    <a class="row-link truncate" href={props.href} title={props.children}>
+    <a class="row-link" href={props.href}>
       {props.children}
     </a>
   );

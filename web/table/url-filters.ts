@@ -26,11 +26,14 @@ export function firstParam(value: string | string[] | undefined): string | undef
   return Array.isArray(value) ? value[0] : value;
 }
 
-/** A list's filter, kept in the address so that it can be shared, reloaded and gone back to. */
-export function createUrlFilters<Key extends string>(keys: readonly Key[]): Filters<Key> {
+/**
+ * A list's filter, kept in the address so that it can be shared, reloaded and gone back to. A second list
+ * on one page has a `prefix` for its keys there.
+ */
+export function createUrlFilters<Key extends string>(keys: readonly Key[], prefix = ""): Filters<Key> {
   const [params, setParams] = useSearchParams();
   // Text goes once the address has caught up or moved on, never before: the filter must not flicker.
-  const address = createMemo(() => JSON.stringify(keys.map((key) => params[key])));
+  const address = createMemo(() => JSON.stringify(keys.map((key) => params[prefix + key])));
   const [typed, setTyped] = createSignal<FilterValues<Key>>(() => {
     address();
     return {};
@@ -40,13 +43,14 @@ export function createUrlFilters<Key extends string>(keys: readonly Key[]): Filt
 
   const collect = (read: (key: Key) => string | undefined) =>
     Object.fromEntries(keys.map((key) => [key, read(key)?.trim()]).filter(([, value]) => value));
-  const values = () => collect((key) => firstParam(params[key]));
-  const text = (key: Key) => typed()[key] ?? firstParam(params[key]) ?? "";
+  const values = () => collect((key) => firstParam(params[prefix + key]));
+  const text = (key: Key) => typed()[key] ?? firstParam(params[prefix + key]) ?? "";
   const identity = createMemo(() => JSON.stringify(collect(text)));
 
   function apply(changes: Record<string, string>, replace = false) {
     clearTimeout(timer);
-    setParams({ ...typed(), ...changes, ...FIRST_PAGE }, { replace });
+    const named = Object.entries({ ...typed(), ...changes }).map(([key, value]) => [prefix + key, value]);
+    setParams({ ...Object.fromEntries(named), ...FIRST_PAGE }, { replace });
   }
 
   function applyTyped() {

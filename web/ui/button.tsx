@@ -6,7 +6,7 @@ import { Icon, Spinner } from "./icon.tsx";
 import "./button.css";
 
 export interface ButtonProps {
-  variant?: "primary" | "danger" | "ghost";
+  variant?: "primary" | "danger" | "ghost" | "link";
   type?: "submit";
   icon?: IconNode;
   /** The name of a button that shows only an icon. */

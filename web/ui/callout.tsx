@@ -1,9 +1,10 @@
 import type { JSX } from "@solidjs/web";
 import { CircleCheck, Info, TriangleAlert } from "lucide";
 import { Show } from "solid-js";
-import { describeError } from "../api/errors.ts";
+import { ApiError, describeError } from "../api/errors.ts";
 import type { Tone } from "./badge.tsx";
 import { Icon } from "./icon.tsx";
+import { href } from "./links.ts";
 import "./callout.css";
 
 export const TONE_ICONS = {
@@ -38,6 +39,13 @@ export function ErrorText(props: { error: unknown }): JSX.Element {
   return (
     <>
       <p>{problem().message}</p>
+      <Show when={props.error instanceof ApiError && props.error.body.device_id}>
+        {(id) => (
+          <p>
+            <a href={href(`/devices/${id()}`)}>Open that device</a>
+          </p>
+        )}
+      </Show>
       <Show when={problem().requestId}>
         <p class="request-id">
           Request ID <code>{problem().requestId}</code>

@@ -18,11 +18,22 @@ export interface DialogProps {
   children?: JSX.Element;
 }
 
+let lastOpener: Element | null = null;
+
+/** A menu's item stands for its trigger, and a dialog that replaces another takes over its opener. */
+function findOpener(): Element | null {
+  const focused = document.activeElement;
+  const trigger = focused?.closest("[role=menu]")?.getAttribute("aria-labelledby");
+  if (trigger) lastOpener = document.getElementById(trigger);
+  else if (focused !== document.body && !focused?.closest(".dialog")) lastOpener = focused;
+  return lastOpener;
+}
+
 /** Open for as long as it is mounted: put it in a `<Show>`, and its state resets on each opening. */
 export function Dialog(props: DialogProps): JSX.Element {
   let content: HTMLElement | undefined;
   // Kobalte returns focus to its own trigger. Ours is any element, and may be gone by then.
-  const opener = document.activeElement;
+  const opener = findOpener();
   onSettled(() => () => rescueFocus(opener));
 
   function focusFirstField(event: Event) {
@@ -64,6 +75,12 @@ export function Dialog(props: DialogProps): JSX.Element {
   );
 }
 
-export function DialogActions(props: { children: JSX.Element }): JSX.Element {
-  return <footer class="dialog-actions">{props.children}</footer>;
+/** `lead` stays in view with the buttons. */
+export function DialogActions(props: { lead?: JSX.Element; children: JSX.Element }): JSX.Element {
+  return (
+    <footer class="dialog-footer">
+      {props.lead}
+      <div class="dialog-actions">{props.children}</div>
+    </footer>
+  );
 }

@@ -7,6 +7,8 @@ import { createTask } from "./task.ts";
 export interface FormDialogProps extends Omit<DialogProps, "busy"> {
   submitLabel: string;
   danger?: boolean;
+  /** Stays in view with the buttons. */
+  footer?: JSX.Element;
   /** Holds back the submit button and the Enter key. */
   incomplete?: boolean;
   /** Close the dialog here when done. If this throws, the dialog stays open and shows why. */
@@ -32,8 +34,14 @@ export function FormDialog(props: FormDialogProps): JSX.Element {
         }}
       >
         {props.children}
-        <ErrorCallout error={submit.error()} />
-        <DialogActions>
+        <DialogActions
+          lead={
+            <>
+              <ErrorCallout error={submit.error()} />
+              {props.footer}
+            </>
+          }
+        >
           <Button disabled={submit.pending()} onClick={props.onClose}>
             Cancel
           </Button>

@@ -13,6 +13,13 @@ export function counted(count: number, noun: Noun): string {
   return `${formatNumber(count)} ${noun[count === 1 ? 0 : 1]}`;
 }
 
+/** Never rounded to none or to all. */
+export function formatShare(part: number, whole: number): string {
+  const percent = whole > 0 ? Math.round((100 * part) / whole) : 0;
+  if (percent === 0 && part > 0) return "<1%";
+  return percent === 100 && part < whole ? ">99%" : `${percent}%`;
+}
+
 export function sum(values: number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }

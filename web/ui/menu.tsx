@@ -1,6 +1,6 @@
 import { DropdownMenu as Base } from "@kobalte/core/dropdown-menu";
 import type { JSX } from "@solidjs/web";
-import { Check, type IconNode } from "lucide";
+import { Check, ChevronRight, type IconNode } from "lucide";
 import { For } from "solid-js";
 import type { Option } from "./field.tsx";
 import { Icon } from "./icon.tsx";
@@ -13,6 +13,7 @@ interface MenuProps {
   trigger: JSX.Element;
   /** The trigger's class; it looks like a button without one. */
   class?: string;
+  ref?: (trigger: HTMLElement) => void;
   placement?: "bottom-start" | "bottom-end" | "top-start";
   children: JSX.Element;
 }
@@ -20,7 +21,7 @@ interface MenuProps {
 export function Menu(props: MenuProps): JSX.Element {
   return (
     <Base placement={props.placement ?? "bottom-end"} gutter={4} modal={false}>
-      <Base.Trigger class={props.class ?? "button"} aria-label={props.label}>
+      <Base.Trigger ref={props.ref} class={props.class ?? "button"} aria-label={props.label}>
         {props.trigger}
       </Base.Trigger>
       <Base.Portal>
@@ -77,6 +78,35 @@ export function MenuChoices<Value extends string>(props: MenuChoicesProps<Value>
         )}
       </For>
     </Base.RadioGroup>
+  );
+}
+
+export function MenuToggle(props: {
+  checked: boolean;
+  onChange: (checked: boolean) => void;
+  children: string;
+}): JSX.Element {
+  return (
+    <Base.CheckboxItem class="menu-item" checked={props.checked} onChange={props.onChange}>
+      {props.children}
+      <Base.ItemIndicator class="menu-check">
+        <Icon icon={Check} />
+      </Base.ItemIndicator>
+    </Base.CheckboxItem>
+  );
+}
+
+export function Submenu(props: { label: string; children: JSX.Element }): JSX.Element {
+  return (
+    <Base.Sub overlap gutter={4} shift={-5}>
+      <Base.SubTrigger class="menu-item menu-parent">
+        {props.label}
+        <Icon icon={ChevronRight} size={14} />
+      </Base.SubTrigger>
+      <Base.Portal>
+        <Base.SubContent class="menu">{props.children}</Base.SubContent>
+      </Base.Portal>
+    </Base.Sub>
   );
 }
 

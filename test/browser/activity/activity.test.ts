@@ -13,18 +13,19 @@ async function deleteFleet(count: number, extraIds: string[] = []) {
   return { owner, ...(await owner.api.post("/admin/devices/bulk-delete", { device_ids })).body };
 }
 
-test("a run's page follows the purge for each table, and lists deleted and skipped devices", async () => {
+test("a run's page follows the purge, and lists deleted and skipped devices", async () => {
   app.faults.queue = "held";
   const { owner } = await deleteFleet(12, ["not-an-id"]);
   const page = await open("/operations", owner);
   await seen(page.getByRole("row", { name: /12 deleted, 1 skipped Purge queued/ }));
-  await page.getByRole("link", { name: "Delete 13 devices" }).click();
-  await seen(page.getByRole("row", { name: "Heartbeats device_heartbeats 0" }));
+  await page.getByRole("link", { name: "Deleted 12 devices" }).click();
+  await seen(page.getByText("Of 13: 12 deleted, 1 skipped."));
   await seen(page.getByRole("heading", { name: "Not a device id (1)" }));
 
   app.faults.queue = "normal";
   await app.faults.release();
-  await seen(page.getByRole("row", { name: "Heartbeats device_heartbeats 36" }));
+  await eventually(() => page.getByRole("term").allTextContents()).toEqual(["Heartbeats"]);
+  await seen(page.getByText("36 rows deleted"));
   await seen(page.getByText(/A separate check found no rows left/));
 
   const deleted = page.getByRole("table", { name: "Deleted devices" }).getByRole("cell", { name: /^unit-/ });
@@ -49,7 +50,6 @@ test("history that was kept can be purged later", async () => {
   await ui.phrase.fill("PURGE 1");
   await ui.phrase.press("Enter");
   await seen(ui.page.getByText("3 rows deleted"));
-  await seen(ui.notices.getByText("History purged"));
   expect(await history()).toHaveLength(0);
 });
 
@@ -60,7 +60,7 @@ test("a failed purge shows why, and can be retried", async () => {
     operation_id,
   ]);
   const page = await open("/operations?state=failed", owner);
-  await page.getByRole("link", { name: "Delete 2 devices" }).click();
+  await page.getByRole("link", { name: "Deleted 2 devices" }).click();
   await seen(page.getByRole("alert").getByText("Out of attempts"));
   app.faults.queue = "normal";
   await page.getByRole("button", { name: "Retry purge" }).click();
@@ -79,10 +79,12 @@ test("the audit log reads as sentences, filters through the address and links to
   await page.reload();
   await page.getByRole("button", { name: "Details" }).click();
   await seen(page.getByText("1 entry"));
-  const details = JSON.parse(await page.getByRole("figure", { name: "details" }).innerText());
+  await seen(page.getByText("The history was to be purged too."));
+  await page.getByText("Show as JSON").click();
+  const { details } = JSON.parse(await page.getByRole("figure", { name: "entry" }).innerText());
   expect(details).toMatchObject({ deleted: 2, request_id });
   await page.getByRole("link", { name: "View operation" }).click();
-  await seen(page.getByRole("heading", { name: "Delete 2 devices" }));
+  await seen(page.getByRole("heading", { name: "Deleted 2 devices" }));
 });
 
 test("a picked time filters the audit log", async () => {

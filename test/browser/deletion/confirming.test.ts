@@ -62,8 +62,9 @@ test("a pending request blocks repeats and closing", async () => {
   expect(requests).toBe(1);
 });
 
-test("a failure keeps the dialog open and shows the request id", async () => {
+test("a failure keeps the dialog open and shows the request id above the fold", async () => {
   const { ui, owner } = await withTwoTicked();
+  await ui.page.setViewportSize({ width: 1366, height: 657 });
   await ui.prepareDelete(2);
   const recover = app.gateway.fail();
   const refused = ui.page.waitForResponse(
@@ -71,19 +72,41 @@ test("a failure keeps the dialog open and shows the request id", async () => {
   );
   await ui.confirm.click();
   await seen(ui.dialog.getByText((await (await refused).json()).request_id));
+  for (const part of [ui.button("Send again"), ui.dialog.getByText("Request ID")]) {
+    const { y, height } = await part.boundingBox();
+    expect(y + height).toBeLessThan(657);
+  }
   recover();
   expect(await aliasesLeft(app, owner)).toHaveLength(3);
-  await ui.confirm.click();
+  await ui.button("Send again").click();
   await seen(ui.notices.getByText("2 deleted, 0 skipped"));
 });
 
-test("a retry after a lost answer reports the first delete", async () => {
+test("a delete whose answer is lost is looked up, and until then its options are locked", async () => {
   const { ui } = await withTwoTicked();
-  await interceptDelete(ui.page, (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  const lookUp = Promise.withResolvers<void>();
+  await ui.page.route(/idempotency_key=/, (route) => lookUp.promise.then(() => route.continue()));
+  await interceptDelete(ui.page, (route) => route.fetch().then(() => route.abort()));
   await ui.deleteSelected(2);
-  await seen(ui.dialog.getByText("No answer from Fleetsweep"));
-  await ui.confirm.click();
+  await seen(ui.dialog.getByText("The outcome is unknown"));
+  expect(await ui.purgeBox.isDisabled()).toBe(true);
+  lookUp.resolve();
   await seen(ui.notices.getByText("2 deleted, 0 skipped"));
+  await eventually(ui.aliases).toEqual(["unit-003"]);
+});
+
+test("a hold that is released under the dialog deletes nothing until the new count is confirmed", async () => {
+  const { ui, owner, devices } = await withTwoTicked();
+  const device_ids = [devices[0].id];
+  await owner.api.post("/admin/devices/hold", { device_ids, reason: "Case 7" });
+  await ui.prepareDelete(1);
+  await owner.api.post("/admin/devices/release", { device_ids });
+  await ui.confirm.click();
+  await seen(ui.page.getByRole("alertdialog", { name: "Delete 2 devices?" }));
+  expect([await ui.phrase.inputValue(), await aliasesLeft(app, owner)]).toEqual([
+    "",
+    ["unit-001", "unit-002", "unit-003"],
+  ]);
 });
 
 test("a count that the server disagrees with deletes nothing and asks again", async () => {
@@ -114,9 +137,10 @@ test("the rate limit says how long to wait", async () => {
 
 test("one notice groups skipped ids, survives a reload and goes from deleted to purged", async () => {
   const { ui, owner, devices } = await withTwoTicked();
+  await ui.prepareDelete(2);
   await owner.api.post("/admin/devices/bulk-delete", { device_ids: [devices[0].id] });
   app.faults.queue = "held";
-  await ui.deleteSelected(2);
+  await ui.confirm.click();
   await seen(ui.notices.getByText("Purge queued"));
   await ui.page.reload();
 

@@ -41,23 +41,26 @@ test.each(["ticked", "matching"])(
     await seen(ui.dialog.getByRole("region", { name: "Preview" }).getByText(String(count * 2 + 1)));
     await seen(ui.dialog.getByText("1 device has checked in since you made this selection."));
     await ui.dialog.getByLabel(/^Spare devices/).check();
+    await ui.phrase.fill(`DELETE ${count - 1}`);
     await ui.confirm.click();
     await seen(ui.notices.getByText(`${count - 1} deleted, 1 skipped`));
     await seen(ui.box("unit-000004"));
   },
 );
 
-test("a delete does not wait for its preview", async () => {
+test("a delete does not wait for its history to be counted", async () => {
   const { owner } = await newFleet(app, 1);
   const ui = devicesScreen(await open("/devices", owner));
   await ui.headerBox.check();
-  const preview = app.gateway.holdNext("going as materialized");
+  const countsHistory = ({ dry_run, purge_history }) => dry_run && purge_history !== false;
+  await ui.page.route(
+    "**/bulk-delete",
+    (route) => countsHistory(route.request().postDataJSON()) || route.continue(),
+  );
   await ui.prepareDelete(1);
-  await preview.reached;
   await seen(ui.dialog.getByText("Counting…"));
   await ui.confirm.click();
   await seen(ui.notices.getByText("1 deleted, 0 skipped"));
-  preview.release();
 });
 
 test("a hold is placed from the list, stops a delete with its reason, and is released on the device's page", async () => {
@@ -69,14 +72,18 @@ test("a hold is placed from the list, stops a delete with its reason, and is rel
   await ui.button("Put on hold").click();
   await seen(ui.page.getByRole("cell").getByText("On hold"));
 
+  await ui.box("unit-001").check();
+  expect(await ui.bar.getByRole("button", { name: "Delete", exact: true }).isDisabled()).toBe(true);
   await ui.headerBox.check();
-  await ui.prepareDelete(2);
+  expect(await ui.deleteButton.textContent()).toBe("Delete 1 device");
+  await ui.prepareDelete(1);
   await seen(ui.dialog.getByText("1 device is on hold and will be skipped."));
+  expect(await ui.dialog.getByRole("listitem").allTextContents()).toEqual(["unit-002"]);
   await ui.confirm.click();
   await ui.notices.getByText("Details").click();
   await seen(ui.notices.getByText("<b>Case 7</b>"));
 
-  await ui.page.getByRole("link", { name: "unit-001" }).click();
+  await ui.notices.getByRole("link", { name: "unit-001" }).click();
   await seen(ui.page.getByText("On hold: <b>Case 7</b>"));
   expect(await (await ui.deviceAction("Delete device")).isDisabled()).toBe(true);
   await ui.page.keyboard.press("Escape");

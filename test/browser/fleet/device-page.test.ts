@@ -7,11 +7,14 @@ const app = useApp();
 const open = useBrowser(app);
 
 test("enrolling shows a working token once, and a taken alias keeps the form", async () => {
-  const { page, button, aliases } = devicesScreen(await open("/devices", (await newFleet(app, 1)).owner));
+  const owner = await app.newProject();
+  await owner.api.post("/v1/register", { alias: "unit-001" });
+  const { page, button, aliases } = devicesScreen(await open("/devices", owner));
   await button("Enrol device").click();
   await page.getByRole("textbox", { name: "Alias" }).fill("unit-001");
   await button("Enrol").click();
   await seen(page.getByRole("dialog").getByText(/already in the project/));
+  await seen(page.getByRole("link", { name: "Open that device" }));
   await page.getByRole("textbox", { name: "Alias" }).fill("scanner");
   await button("Enrol").click();
 

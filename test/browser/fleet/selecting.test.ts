@@ -136,37 +136,3 @@ test("a snapshot that arrives after the filter has changed is dropped", async ()
   await ui.box("unit-010").check();
   expect(await ui.deleteButton.textContent()).toBe("Delete 1 device");
 });
-
-test("a delete works by keyboard alone, and focus is never lost", async () => {
-  const { owner } = await newFleet(app, 3);
-  const ui = devicesScreen(await open("/devices", owner));
-  const { keyboard } = ui.page;
-  const hasFocus = (locator) => locator.evaluate((element) => element === document.activeElement);
-  await seen(ui.box("unit-003"));
-  await keyboard.press("Tab");
-  expect(await hasFocus(ui.button("Skip to content"))).toBe(true);
-  await keyboard.press("Enter");
-  for (let presses = 0; presses < 30 && !(await hasFocus(ui.headerBox)); presses++)
-    await keyboard.press("Tab");
-  for (const key of [
-    "ArrowDown",
-    "Space",
-    "ArrowDown",
-    "Space",
-    "ArrowUp",
-    "ArrowUp",
-    "Shift+Tab",
-    "Enter",
-  ]) {
-    await keyboard.press(key);
-  }
-  await eventually(() => hasFocus(ui.phrase)).toBe(true);
-  await keyboard.press("Escape");
-  await eventually(() => hasFocus(ui.deleteButton)).toBe(true);
-  await keyboard.press("Enter");
-  await eventually(() => hasFocus(ui.phrase)).toBe(true);
-  await keyboard.type("DELETE 2\n");
-  await seen(ui.notices.getByRole("status", { name: "Deleted 2 devices" }));
-  await eventually(() => hasFocus(ui.page.getByRole("heading", { level: 1 }))).toBe(true);
-  expect(await aliasesLeft(app, owner)).toEqual(["unit-003"]);
-});

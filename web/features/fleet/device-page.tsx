@@ -10,18 +10,20 @@ import { Button } from "../../ui/button.tsx";
 import { Card, Fact, Facts } from "../../ui/card.tsx";
 import { CopyableId } from "../../ui/code.tsx";
 import { Icon } from "../../ui/icon.tsx";
-import { href } from "../../ui/links.ts";
 import { Menu, MenuItem } from "../../ui/menu.tsx";
 import { Page, RecordView } from "../../ui/page.tsx";
 import { Slot } from "../../ui/slot.tsx";
 import { LoadingState } from "../../ui/states.tsx";
 import { RelativeTime } from "../../ui/time.tsx";
-import { HoldCallout, HoldDialog } from "./hold.tsx";
+import { HoldCallout } from "./hold.tsx";
+import { HoldDialog } from "./hold-dialog.tsx";
 import { KIND_LABELS } from "./labels.ts";
-import { DeviceStatus, LastSeen } from "./readings.tsx";
+import { listAddress } from "./list-address.ts";
+import { DeviceStatus, LastSeen, Tags } from "./readings.tsx";
 import { targetOf } from "./targets.ts";
+import { Twins } from "./twins.tsx";
 
-const PARENT = { label: "Devices", href: href("/devices") };
+const parent = () => ({ label: "Devices", href: listAddress() });
 const REFRESH_MS = 15_000;
 
 type DialogName = "hold" | DeviceAction;
@@ -40,7 +42,7 @@ function DeviceView(props: {
   return (
     <Page
       title={props.device.alias}
-      parent={PARENT}
+      parent={parent()}
       badge={<DeviceStatus device={props.device} />}
       actions={
         <>
@@ -69,6 +71,7 @@ function DeviceView(props: {
       }
     >
       <HoldCallout device={props.device} />
+      <Twins device={props.device} />
       <Slot name="deviceBanners" device={props.device} onChanged={props.onChanged} />
       <Loading fallback={<LoadingState />}>
         <Card title="Details">
@@ -80,6 +83,9 @@ function DeviceView(props: {
             <Dynamic component={view()?.facts} device={props.device} />
             <Fact label="Enrolled">
               <RelativeTime at={props.device.created_at} />
+            </Fact>
+            <Fact label="Tags">
+              <Tags tags={props.device.tags} />
             </Fact>
             <Fact label="Device ID" wide>
               <CopyableId text={props.device.id} label="device ID" />
@@ -123,7 +129,7 @@ export default function DevicePage(): JSX.Element {
   return (
     <RecordView
       query={query}
-      parent={PARENT}
+      parent={parent()}
       missing={{
         title: "No such device",
         text: "It has been deleted, or it belongs to another project.",

@@ -1,13 +1,13 @@
+import { useSearchParams } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
-import { Plus, ShieldCheck, ShieldOff, Smartphone } from "lucide";
-import { createSignal, For, Loading, onSettled, Show } from "solid-js";
-import type { Device, DeviceList } from "../../../worker/contract/fleet/devices.ts";
+import { Plus, Smartphone } from "lucide";
+import { createEffect, createSignal, Loading, lazy, Show } from "solid-js";
+import type { DeviceList, ListedDevice } from "../../../worker/contract/fleet/devices.ts";
 import { api } from "../../api/client.ts";
 import { can, missingScope } from "../../api/session.ts";
-import { BulkBar } from "../../bulk/bulk-bar.tsx";
 import { onRunProgress } from "../../bulk/notice-store.ts";
-import { SelectionConfirm } from "../../bulk/selection-confirm.tsx";
-import { type BulkAction, type BulkDialogProps, declaredList } from "../../registry.ts";
+import type { BulkDialogProps } from "../../registry.ts";
+import { createColumnChoice } from "../../table/columns.tsx";
 import { ListView } from "../../table/list-view.tsx";
 import { createPagedList, type PagedList } from "../../table/paged-list.ts";
 import { createSelection, type Selection } from "../../table/selection.ts";
@@ -17,26 +17,25 @@ import { Button } from "../../ui/button.tsx";
 import { formatNumber } from "../../ui/format.ts";
 import { Page } from "../../ui/page.tsx";
 import { Slot } from "../../ui/slot.tsx";
-import { EmptyState } from "../../ui/states.tsx";
-import { DEVICE_COLUMNS } from "./device-columns.tsx";
-import { DEVICE_FILTER_KEYS, DeviceFilters } from "./device-filters.tsx";
-import { HoldDialog } from "./hold.tsx";
+import { EmptyState, LoadingState } from "../../ui/states.tsx";
+import { BulkActions } from "./bulk-actions.tsx";
+import { DEVICE_FILTER_KEYS } from "./criteria.ts";
+import { DEVICE_COLUMNS, HIDDEN_AT_FIRST } from "./device-columns.tsx";
+import { DeviceFilters } from "./device-filters.tsx";
 import { DEVICE } from "./labels.ts";
+import { rememberListAddress } from "./list-address.ts";
+
+const Review = lazy(() => import("./review.tsx"));
 
 const REFRESH_MS = 30_000;
 
 export default function DevicesPage(): JSX.Element {
-  const [dialog, setDialog] = createSignal<"enrol" | "hold" | "release">();
-  const [action, setAction] = createSignal<BulkAction>();
-  function close() {
-    setDialog(undefined);
-    setAction(undefined);
-  }
-  onSettled(() => {
-    for (const { dialog } of declaredList("bulkActions")) dialog.preload();
-  });
+  const [enrolling, setEnrolling] = createSignal(false);
+  const [revision, setRevision] = createSignal(0);
+  const [params, setParams] = useSearchParams();
+  const columns = createColumnChoice("devices", DEVICE_COLUMNS, HIDDEN_AT_FIRST);
   const filters = createUrlFilters(DEVICE_FILTER_KEYS);
-  const list: PagedList<Device> = createPagedList({
+  const list: PagedList<ListedDevice> = createPagedList({
     path: () => "/admin/devices",
     rows: (answer: DeviceList) => answer.devices,
     id: (device) => device.id,
@@ -46,7 +45,8 @@ export default function DevicesPage(): JSX.Element {
     // Rows must not move under someone who is ticking them.
     pollMs: () => (selection.count() === 0 ? REFRESH_MS : undefined),
   });
-  const selection: Selection<Device> = createSelection({
+  const selection: Selection<ListedDevice> = createSelection({
+    name: "devices",
     list,
     label: (device) => device.alias,
     snapshots: {
@@ -56,6 +56,23 @@ export default function DevicesPage(): JSX.Element {
     },
   });
 
+  const reviewing = () => params.view === "selected" && selection.count() > 0;
+  const review = (shown: boolean, replace = false) =>
+    setParams({ view: shown ? "selected" : undefined, selected_query: undefined }, { replace });
+  const needed = () => (reviewing() || filters.values().superseded ? ["Serial"] : []);
+  // Or the next tick would open the review.
+  createEffect(
+    () => params.view !== undefined && selection.count() === 0,
+    (isOver) => void (isOver && review(false, true)),
+  );
+
+  // A list's devices are spread over the pages, so they are shown together before anything is done.
+  const adopting: Selection<ListedDevice> = {
+    ...selection,
+    adopt: (snapshot, again) => selection.adopt(snapshot, again).then(() => review(true)),
+  };
+
+  rememberListAddress();
   // A background delete takes its devices step by step, and may be cancelled.
   onRunProgress(list.reload);
 
@@ -68,21 +85,15 @@ export default function DevicesPage(): JSX.Element {
       );
     else list.reload();
     selection.clear();
-    close();
+    setRevision((last) => last + 1);
   };
-
-  /** Release is offered once every selected row in sight is on hold. */
-  function holdAction() {
-    const shown = list.rows()?.filter(selection.has) ?? [];
-    return shown.length > 0 && shown.every((device) => device.hold_reason) ? "release" : "hold";
-  }
 
   const enrolButton = (label: string) => (
     <Button
       variant="primary"
       icon={Plus}
       disabledReason={missingScope("device_enroll")}
-      onClick={() => setDialog("enrol")}
+      onClick={() => setEnrolling(true)}
     >
       {label}
     </Button>
@@ -91,83 +102,55 @@ export default function DevicesPage(): JSX.Element {
   return (
     <Page
       title="Devices"
-      badge={list.total() !== undefined && <Badge>{formatNumber(list.total() ?? 0)}</Badge>}
+      badge={!reviewing() && list.total() !== undefined && <Badge>{formatNumber(list.total() ?? 0)}</Badge>}
       actions={
         <>
-          <Slot name="listActions" filters={filters} selection={selection} />
+          <Slot name="listActions" filters={filters} selection={adopting} reviewing={reviewing()} />
           {enrolButton("Enrol device")}
         </>
       }
     >
-      <Slot name="listBanners" filters={filters} selection={selection} />
-      <DeviceFilters filters={filters} />
-      <BulkBar selection={selection} noun={DEVICE} note={missingScope("device_manage")}>
-        <Button
-          icon={holdAction() === "hold" ? ShieldCheck : ShieldOff}
-          disabledReason={missingScope("device_manage")}
-          onClick={() => setDialog(holdAction())}
-        >
-          {holdAction() === "hold" ? "Hold" : "Release"}
-        </Button>
-        <For each={declaredList("bulkActions")}>
-          {(each) => (
-            <Button
-              variant={each.danger ? "danger" : undefined}
-              icon={each.icon}
-              disabledReason={missingScope(each.scope)}
-              onClick={() => setAction(each)}
-            >
-              {each.label(selection.count())}
-            </Button>
-          )}
-        </For>
-      </BulkBar>
-      <ListView
-        label="Devices"
-        noun={DEVICE}
-        list={list}
-        columns={DEVICE_COLUMNS}
-        selection={selection}
-        empty={
-          <EmptyState
-            icon={Smartphone}
-            title="No devices yet"
-            action={enrolButton("Enrol your first device")}
-          >
-            Enrol a device to get its token, or import an inventory file. Readings show here with the first
-            heartbeat.
-          </EmptyState>
+      <Slot name="listBanners" filters={filters} selection={selection} reviewing={reviewing()} />
+      <Show when={!reviewing()}>
+        <DeviceFilters filters={filters} revision={revision()} end={<columns.Menu needed={needed()} />} />
+      </Show>
+      <BulkActions selection={selection} review={{ shown: reviewing(), onChange: review }} onDone={onDone} />
+      <Show
+        when={reviewing()}
+        fallback={
+          <ListView
+            label="Devices"
+            noun={DEVICE}
+            list={list}
+            columns={columns.shown(needed())}
+            selection={selection}
+            empty={
+              <EmptyState
+                icon={Smartphone}
+                title="No devices yet"
+                action={enrolButton("Enrol your first device")}
+              >
+                Enrol a device to get its token, or import an inventory file. Readings show here with the
+                first heartbeat.
+              </EmptyState>
+            }
+          />
         }
-      />
-      <Show when={list.isEmpty() && filters.values().query}>
+      >
+        <Loading fallback={<LoadingState />}>
+          <Review
+            selection={selection}
+            columns={columns.shown(needed())}
+            end={<columns.Menu needed={needed()} />}
+            onClose={() => review(false)}
+          />
+        </Loading>
+      </Show>
+      <Show when={!reviewing() && list.isEmpty() && filters.values().query}>
         {(query) => <Slot name="deviceNotFound" query={query()} />}
       </Show>
-      <Show when={dialog() === "enrol"}>
-        <Slot name="enrolDialog" onEnrolled={list.reload} onClose={close} />
-      </Show>
-      <Show when={action()} keyed>
-        {(chosen) => (
-          <Loading>
-            <SelectionConfirm selection={selection} onClose={close}>
-              {(target, guard) => (
-                <chosen.dialog target={target} guard={guard} onDone={onDone} onClose={close} />
-              )}
-            </SelectionConfirm>
-          </Loading>
-        )}
-      </Show>
-      <Show when={dialog() === "hold" || dialog() === "release"}>
-        <SelectionConfirm selection={selection} onClose={close}>
-          {(target, guard) => (
-            <HoldDialog
-              action={dialog() === "hold" ? "hold" : "release"}
-              target={target}
-              guard={guard}
-              onDone={onDone}
-              onClose={close}
-            />
-          )}
-        </SelectionConfirm>
+      <Show when={enrolling()}>
+        <Slot name="enrolDialog" onEnrolled={list.reload} onClose={() => setEnrolling(false)} />
       </Show>
     </Page>
   );

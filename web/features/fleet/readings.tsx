@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { BatteryCharging, BatteryFull, BatteryLow, BatteryMedium, Signal, Wifi, WifiOff } from "lucide";
-import { Show } from "solid-js";
+import { For, Show } from "solid-js";
 import type { Device } from "../../../worker/contract/fleet/devices.ts";
 import { Badge, StatusDot } from "../../ui/badge.tsx";
 import { Blank } from "../../ui/card.tsx";
@@ -14,18 +14,34 @@ type Props = { device: Device };
 const LOW_BATTERY_PCT = 20;
 const NETWORK_ICONS = { wifi: Wifi, cellular: Signal, none: WifiOff };
 
+/** Enrolling counts as being seen, but is no sign of life. */
 export function DeviceStatus(props: Props): JSX.Element {
   return (
-    <StatusDot tone={props.device.status === "online" ? "success" : "neutral"}>
-      {STATUS_LABELS[props.device.status]}
-    </StatusDot>
+    <Show when={props.device.has_reported} fallback={<StatusDot>Never seen</StatusDot>}>
+      <StatusDot tone={props.device.status === "online" ? "success" : "neutral"}>
+        {STATUS_LABELS[props.device.status]}
+      </StatusDot>
+    </Show>
   );
 }
 
 export function LastSeen(props: Props): JSX.Element {
   return (
-    <Show when={props.device.last_seen_at} fallback={<span class="muted">Never</span>}>
+    <Show
+      when={props.device.has_reported && props.device.last_seen_at}
+      fallback={<span class="muted">Never</span>}
+    >
       {(at) => <RelativeTime at={at()} />}
+    </Show>
+  );
+}
+
+export function Tags(props: { tags: string[] }): JSX.Element {
+  return (
+    <Show when={props.tags.length > 0} fallback={<Blank />}>
+      <span class="tags">
+        <For each={props.tags}>{(tag) => <Badge>{tag}</Badge>}</For>
+      </span>
     </Show>
   );
 }

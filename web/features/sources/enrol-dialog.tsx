@@ -72,8 +72,8 @@ export default function EnrolDialog(props: Slots["enrolDialog"]): JSX.Element {
           onChange={setAlias}
         />
         <TextField
-          label="Hardware ID"
-          hint="Optional: a serial number or IMEI to search by."
+          label="Serial"
+          hint="Optional. An IMEI will do too."
           value={hardwareId()}
           onChange={setHardwareId}
         />

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { deviceExport } from "../deletion/exports.ts";
 import { nextCursor, pageQuery, text, timestamp, unsettable } from "../fields.ts";
-import { MAX_ID_CHARS } from "../limits.ts";
+import { MAX_ID_CHARS, MAX_IDEMPOTENCY_KEY_CHARS } from "../limits.ts";
 import { RUN_RESOURCES } from "../scopes.ts";
 
 export const runStatus = z.enum(["running", "completed", "failed", "aborted", "cancelled"]);
@@ -63,6 +63,9 @@ export const runListQuery = z.strictObject({
   resource: unsettable(z.enum(RUN_RESOURCES)),
   state: unsettable(z.enum(["active", "failed"])).describe(
     "Counts a run's export and purge as part of the run",
+  ),
+  idempotency_key: unsettable(text(MAX_IDEMPOTENCY_KEY_CHARS)).describe(
+    "Finds the run that you started with this Idempotency-Key, if its answer was lost",
   ),
 });
 export type RunListQuery = z.output<typeof runListQuery>;

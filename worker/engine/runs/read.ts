@@ -8,6 +8,7 @@ import type { ProjectActor } from "../../platform/actor.ts";
 import { notFound } from "../../platform/errors.ts";
 import { uuidOrNotFound } from "../../platform/input.ts";
 import { Reply } from "../../platform/route.ts";
+import { sha256 } from "../../platform/secrets.ts";
 import type { Services } from "../../platform/services.ts";
 
 const summary = {
@@ -58,6 +59,10 @@ function visibleTo(actor: ProjectActor): SQL | undefined {
   return and(eq(runs.project_id, actor.projectId), inArray(runs.resource, resources));
 }
 
+function startedWith(actor: ProjectActor, key: string): SQL | undefined {
+  return and(eq(runs.user_id, actor.userId), eq(runs.idempotency_key, sha256(key)));
+}
+
 function withPurge<Row extends { purge: Purge | null }>({
   purge,
   ...run
@@ -95,6 +100,7 @@ export async function listRuns({ db }: Services, actor: ProjectActor, query: Run
         visibleTo(actor),
         query.resource && eq(runs.resource, query.resource),
         query.state && STATES[query.state],
+        query.idempotency_key ? startedWith(actor, query.idempotency_key) : undefined,
         paging.after,
       ),
     )

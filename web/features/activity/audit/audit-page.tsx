@@ -2,6 +2,7 @@ import type { JSX } from "@solidjs/web";
 import { ScrollText } from "lucide";
 import { For, Show } from "solid-js";
 import type { AuditEntry, AuditList } from "../../../../worker/contract/activity/audit.ts";
+import { authorOf } from "../../../bulk/run.ts";
 import { type AuditWording, declaredMap } from "../../../registry.ts";
 import { FilterBar, SearchFilter, SelectFilter } from "../../../table/filter-bar.tsx";
 import { ListView } from "../../../table/list-view.tsx";
@@ -11,8 +12,7 @@ import { TimeFilter } from "../../../table/time-filter.tsx";
 import { createUrlFilters } from "../../../table/url-filters.ts";
 import { Badge } from "../../../ui/badge.tsx";
 import { LinkButton } from "../../../ui/button.tsx";
-import { Fact, Facts } from "../../../ui/card.tsx";
-import { CopyableId, JsonBlock } from "../../../ui/code.tsx";
+import { JsonBlock } from "../../../ui/code.tsx";
 import { formatExactTime, humanize } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
 import { Page } from "../../../ui/page.tsx";
@@ -40,23 +40,29 @@ const COLUMNS: Column<AuditEntry>[] = [
     wrap: true,
     cell: (entry) => wording(entry()).describe?.(entry().details) ?? wording(entry()).label,
   },
-  { header: "By", from: "medium", cell: (entry) => entry().actor_name },
+  {
+    header: "By",
+    from: "medium",
+    cell: (entry) => authorOf(entry().actor_name, entry().admin_id, entry().details),
+  },
 ];
 
 function EntryDetail(props: { entry: AuditEntry }): JSX.Element {
   return (
     <>
-      <Facts>
-        <Fact label="Event" wide>
-          <code>{props.entry.event}</code>
-        </Fact>
-        <Fact label="Time">{formatExactTime(props.entry.created_at)}</Fact>
-        <Fact label="By">{props.entry.actor_name}</Fact>
-        <Fact label="Request ID" wide>
-          <CopyableId text={props.entry.request_id} label="request ID" />
-        </Fact>
-      </Facts>
-      <JsonBlock label="details" value={props.entry.details} />
+      <div class="wrap">
+        <p>
+          By {authorOf(props.entry.actor_name, props.entry.admin_id, props.entry.details)}, on{" "}
+          {formatExactTime(props.entry.created_at)}.
+        </p>
+        <For each={wording(props.entry).explain?.(props.entry.details).filter(Boolean)}>
+          {(sentence) => <p>{sentence}</p>}
+        </For>
+      </div>
+      <details>
+        <summary class="muted">Show as JSON</summary>
+        <JsonBlock label="entry" value={props.entry} />
+      </details>
       <div class="cluster">
         <Show when={props.entry.details.operation_id}>
           {(id) => (

@@ -8,5 +8,6 @@ export const operations: Feature = {
     { path: "/operations", component: lazy(() => import("./operations-page.tsx")) },
     { path: "/operations/:id", component: lazy(() => import("./operation-page.tsx")) },
   ],
+  slots: { waiting: lazy(() => import("./waiting-runs.tsx")) },
   nav: [{ section: "Activity", label: "Operations", path: "/operations", icon: ListChecks }],
 };

@@ -5,13 +5,13 @@ import { Loading, Show } from "solid-js";
 import type { Run } from "../../../../worker/contract/activity/runs.ts";
 import { can } from "../../../api/session.ts";
 import { FailureGroups } from "../../../bulk/failure-groups.tsx";
-import { createRunQuery, progressCount, runTitle } from "../../../bulk/run.ts";
+import { authorOf, createRunQuery, runTitle, tally } from "../../../bulk/run.ts";
 import { RunControls } from "../../../bulk/run-controls.tsx";
 import { RunBadge } from "../../../bulk/state-badges.tsx";
 import { runWording } from "../../../registry.ts";
 import { LinkButton } from "../../../ui/button.tsx";
 import { Callout } from "../../../ui/callout.tsx";
-import { Card, Fact, Facts } from "../../../ui/card.tsx";
+import { Card } from "../../../ui/card.tsx";
 import { CopyableId } from "../../../ui/code.tsx";
 import { formatNumber } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
@@ -22,11 +22,29 @@ import { PurgeCard } from "./purge-card.tsx";
 
 const PARENT = { label: "Operations", href: href("/operations") };
 
+/** Who, when, how the items were chosen, and what became of those that the title does not count. */
+function Story(props: { run: Run }): JSX.Element {
+  function result() {
+    const { total_items: total, succeeded, processed_items: processed } = props.run;
+    if (succeeded === total) return undefined;
+    const rest = processed < total ? `, ${formatNumber(total - processed)} not reached` : "";
+    return `Of ${formatNumber(total)}: ${tally(props.run)}${rest}.`;
+  }
+  return (
+    <>
+      By {authorOf(props.run.actor_name, props.run.user_id, props.run.params)},{" "}
+      <RelativeTime at={props.run.created_at} />. {runWording(props.run).origin?.(props.run.params)}{" "}
+      {result()}
+    </>
+  );
+}
+
 function RunView(props: { run: Run; onChanged: () => void }): JSX.Element {
   const navigate = useNavigate();
   return (
     <Page
       title={runTitle(props.run)}
+      description={<Story run={props.run} />}
       parent={PARENT}
       badge={<RunBadge status={props.run.status} />}
       actions={
@@ -47,42 +65,26 @@ function RunView(props: { run: Run; onChanged: () => void }): JSX.Element {
         </>
       }
     >
-      <Card title="Summary">
-        <Show when={props.run.error}>
-          <Callout tone={props.run.status === "cancelled" ? "neutral" : "warning"}>{props.run.error}</Callout>
-        </Show>
-        <Show when={props.run.status === "running"}>
-          <ProgressBar label="Progress" value={props.run.processed_items} max={props.run.total_items} />
-        </Show>
-        <Facts>
-          <Show when={props.run.processed_items < props.run.total_items}>
-            <Fact label="Processed">{progressCount(props.run)}</Fact>
-          </Show>
-          <Fact label={runWording(props.run).done}>{formatNumber(props.run.succeeded)}</Fact>
-          <Fact label="Skipped">{formatNumber(props.run.skipped)}</Fact>
-          <Show when={props.run.failed > 0}>
-            <Fact label="Failed">{formatNumber(props.run.failed)}</Fact>
-          </Show>
-          <Fact label="By">{props.run.actor_name}</Fact>
-          <Fact label="Started">
-            <RelativeTime at={props.run.created_at} />
-          </Fact>
-          <Fact label="Request ID" wide>
-            <CopyableId text={props.run.request_id} label="request ID" />
-          </Fact>
-        </Facts>
-      </Card>
-      <Show when={props.run.purge}>
-        {(purge) => <PurgeCard run={props.run} purge={purge()} onStarted={props.onChanged} />}
+      <Show when={props.run.error}>
+        <Callout tone={props.run.status === "cancelled" ? "neutral" : "warning"}>{props.run.error}</Callout>
+      </Show>
+      <Show when={props.run.status === "running"}>
+        <ProgressBar label="Progress" value={props.run.processed_items} max={props.run.total_items} />
       </Show>
       <Show when={props.run.failures.length > 0}>
         <Card title={props.run.failed > 0 ? "Failed and skipped" : "Skipped"}>
           <FailureGroups outcome={props.run} />
         </Card>
       </Show>
+      <Show when={props.run.purge}>
+        {(purge) => <PurgeCard run={props.run} purge={purge()} onStarted={props.onChanged} />}
+      </Show>
       <Loading>
         <Dynamic component={runWording(props.run).section} run={props.run} onChanged={props.onChanged} />
       </Loading>
+      <p class="muted inline">
+        Request ID <CopyableId text={props.run.request_id} label="request ID" />
+      </p>
     </Page>
   );
 }

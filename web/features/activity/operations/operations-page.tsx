@@ -2,7 +2,7 @@ import type { JSX } from "@solidjs/web";
 import { ListChecks } from "lucide";
 import type { RunList, RunSummary } from "../../../../worker/contract/activity/runs.ts";
 import { RUN_RESOURCES } from "../../../../worker/contract/scopes.ts";
-import { isActive, LIVE_POLL_MS, purgedRows, runTitle, tally } from "../../../bulk/run.ts";
+import { authorOf, isActive, LIVE_POLL_MS, purgedRows, runTitle, tally } from "../../../bulk/run.ts";
 import { HistoryBadge, RunBadge } from "../../../bulk/state-badges.tsx";
 import { FilterBar, SelectFilter } from "../../../table/filter-bar.tsx";
 import { ListView } from "../../../table/list-view.tsx";
@@ -37,7 +37,7 @@ const COLUMNS: Column<RunSummary>[] = [
       return purge && purge.status !== "kept" ? purgedRows(purge) : null;
     },
   },
-  { header: "By", from: "medium", cell: (run) => run().actor_name },
+  { header: "By", from: "medium", cell: (run) => authorOf(run().actor_name, run().user_id, run().params) },
   { header: "Started", from: "medium", cell: (run) => <RelativeTime at={run().created_at} /> },
 ];
 
@@ -62,7 +62,7 @@ export default function OperationsPage(): JSX.Element {
         <SelectFilter
           filters={filters}
           name="resource"
-          label="Resource"
+          label="Subject"
           options={RUN_RESOURCES.map((value) => ({ value, label: humanize(value) }))}
         />
       </FilterBar>

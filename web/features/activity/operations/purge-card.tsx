@@ -6,50 +6,17 @@ import { api } from "../../../api/client.ts";
 import { missingScope } from "../../../api/session.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { showNotice } from "../../../bulk/notice-store.ts";
+import { RowCounts } from "../../../bulk/row-counts.tsx";
 import { isFollowingUp, purgedRows } from "../../../bulk/run.ts";
 import { HistoryBadge } from "../../../bulk/state-badges.tsx";
-import { runWording, tableLabel } from "../../../registry.ts";
-import { type Column, Table } from "../../../table/table.tsx";
+import { runWording } from "../../../registry.ts";
 import { Button, LinkButton } from "../../../ui/button.tsx";
 import { Callout } from "../../../ui/callout.tsx";
 import { Card } from "../../../ui/card.tsx";
-import { counted, formatExactTime, formatNumber } from "../../../ui/format.ts";
-import { Spinner } from "../../../ui/icon.tsx";
+import { counted, formatExactTime } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
 import { ProgressBar } from "../../../ui/progress.tsx";
 import { createTask } from "../../../ui/task.ts";
-import "../../../table/list-view.css";
-
-interface TableProgress {
-  table: string;
-  rows: number;
-  isCurrent: boolean;
-}
-
-const COLUMNS: Column<TableProgress>[] = [
-  {
-    header: "History",
-    cell: (progress) => (
-      <span class="inline">
-        {tableLabel(progress().table)}
-        <Show when={progress().isCurrent}>
-          <Spinner />
-          <span class="visually-hidden">being purged</span>
-        </Show>
-      </span>
-    ),
-  },
-  { header: "Table", from: "medium", cell: (progress) => <code class="muted">{progress().table}</code> },
-  { header: "Rows deleted", align: "end", cell: (progress) => formatNumber(progress().rows) },
-];
-
-function progressByTable(purge: Purge): TableProgress[] {
-  return Object.entries(purge.rows_deleted).map(([table, rows]) => ({
-    table,
-    rows,
-    isCurrent: purge.status === "running" && purge.current_table === table,
-  }));
-}
 
 export function PurgeCard(props: { run: Run; purge: Purge; onStarted: () => void }): JSX.Element {
   const [confirming, setConfirming] = createSignal(false);
@@ -123,14 +90,7 @@ export function PurgeCard(props: { run: Run; purge: Purge; onStarted: () => void
         </Switch>
       </div>
       <Show when={props.purge.status !== "kept" && props.purge.status !== "waiting"}>
-        <div class="list-view">
-          <Table
-            label="Rows deleted by table"
-            columns={COLUMNS}
-            rows={progressByTable(props.purge)}
-            id={({ table }) => table}
-          />
-        </div>
+        <RowCounts rows={props.purge.rows_deleted} />
       </Show>
       <Show when={confirming()}>
         <ConfirmDialog

@@ -5,7 +5,7 @@ import { DEVICE_KINDS } from "../../../../worker/contract/fleet/values.ts";
 import type { Params } from "../../../api/client.ts";
 import { Card } from "../../../ui/card.tsx";
 import { LineChart } from "../../../ui/chart.tsx";
-import { formatNumber } from "../../../ui/format.ts";
+import { formatNumber, formatShare } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
 import { KIND_LABELS } from "../../fleet/labels.ts";
 
@@ -19,7 +19,7 @@ function Figure(props: { label: string; count: number; of?: number; filter?: Par
         <span>
           <strong class="numeric">{formatNumber(props.count)}</strong>{" "}
           <Show when={props.of}>
-            {(of) => <span class="muted numeric">{Math.round((props.count / of()) * 100)}%</span>}
+            {(of) => <span class="muted numeric">{formatShare(props.count, of())}</span>}
           </Show>
         </span>
       </a>

@@ -8,7 +8,8 @@ import { Slot } from "../../../ui/slot.tsx";
 import { QueryView } from "../../../ui/states.tsx";
 import { FirstDevice } from "./first-device.tsx";
 import { Figures, Health } from "./health.tsx";
-import { RecentDeletions, RunningOperations, SilentDevices } from "./lists.tsx";
+import { RecentDeletions, RunningOperations } from "./lists.tsx";
+import { Silence } from "./silence.tsx";
 import "./overview-page.css";
 
 const REFRESH_MS = 60_000;
@@ -24,6 +25,7 @@ export default function OverviewPage(): JSX.Element {
       <QueryView query={query}>
         {(fleet) => (
           <Show when={fleet().devices > 0} fallback={<FirstDevice />}>
+            <Silence fleet={fleet()} />
             <div class="overview-waiting">
               <Card flush title="Waiting for you">
                 <ul>
@@ -32,14 +34,11 @@ export default function OverviewPage(): JSX.Element {
               </Card>
             </div>
             <Figures fleet={fleet()} />
-            <Health fleet={fleet()} />
             <div class="grid overview-lists">
-              <SilentDevices fleet={fleet()} />
-              <div class="stack">
-                <RunningOperations />
-                <RecentDeletions />
-              </div>
+              <RecentDeletions />
+              <RunningOperations />
             </div>
+            <Health fleet={fleet()} />
           </Show>
         )}
       </QueryView>

@@ -1,105 +1,143 @@
 import type { JSX } from "@solidjs/web";
-import { createSignal, Show } from "solid-js";
-import type { Run } from "../../../../worker/contract/activity/runs.ts";
-import type { BulkDeleteResponse, DeletePreview } from "../../../../worker/contract/deletion/devices.ts";
-import { MAX_BULK_DELETE_DEVICES } from "../../../../worker/contract/limits.ts";
-import { api, createIdempotencyKeys } from "../../../api/client.ts";
+import { createEffect, createSignal, Show } from "solid-js";
 import { createQuery } from "../../../api/query.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
-import { showNotice } from "../../../bulk/notice-store.ts";
-import type { Outcome } from "../../../bulk/run.ts";
 import type { BulkDialogProps } from "../../../registry.ts";
-import type { Target } from "../../../table/selection.ts";
+import { Callout } from "../../../ui/callout.tsx";
 import { Checkbox } from "../../../ui/checkbox.tsx";
+import { Dialog } from "../../../ui/dialog.tsx";
 import { counted } from "../../../ui/format.ts";
+import { QueryView } from "../../../ui/states.tsx";
 import { DEVICE } from "../../fleet/labels.ts";
-import { addressOf } from "../../fleet/targets.ts";
-import { DeletePreviewPanel } from "./delete-preview.tsx";
+import { createAttempt } from "./attempt.ts";
+import { type Check, canSpare, checkDelete, going, isLarge, requestFor } from "./check.ts";
+import { HistoryPreview, historyKinds } from "./delete-preview.tsx";
+import { isWholeFleet, Risk } from "./risk.tsx";
 
-const isLarge = (target: Target) => target.count > MAX_BULK_DELETE_DEVICES;
+const have = (count: number) => `${counted(count, DEVICE)} ${count === 1 ? "has" : "have"}`;
+const are = (count: number) => `${counted(count, DEVICE)} ${count === 1 ? "is" : "are"}`;
 
-/** Above the limit for one request, the same options go to a background run. */
-function requestFor(target: Target, options: object): [url: string, body: object] {
-  const { device_ids, selection_id, ...checks } = addressOf(target);
-  const params = { ...checks, ...options, selected_at: "ids" in target ? target.selectedAt : undefined };
-  return isLarge(target)
-    ? [
-        "/api/bulk-operations",
-        { resource: "devices", action: "delete", ids: device_ids, selection_id, params },
-      ]
-    : ["/admin/devices/bulk-delete", { device_ids, selection_id, ...params }];
-}
-
-function outcomeOf({ deleted, skipped, errors, request_id }: BulkDeleteResponse): Outcome {
-  const counts = { total_items: deleted + skipped, succeeded: deleted, skipped, failed: 0 };
-  return {
-    resource: "devices",
-    action: "delete",
-    status: "completed",
-    ...counts,
-    failures: errors,
-    request_id,
-  };
-}
-
-export default function DeleteDialog(props: BulkDialogProps): JSX.Element {
-  const [purgeHistory, setPurgeHistory] = createSignal(true);
+function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
+  const [check, setCheck] = createSignal(() => props.check);
+  const [purges, setPurges] = createSignal(true);
   const [exports, setExports] = createSignal(false);
   const [spares, setSpares] = createSignal(false);
-  const keyFor = createIdempotencyKeys();
-  const devices = () => counted(props.target.count, DEVICE);
-  const preview = createQuery<DeletePreview>(() => `preview, sparing: ${spares()}`, {
-    load: (_, signal) =>
-      api.post(...requestFor(props.target, { dry_run: true, spare_checked_in: spares() }), { signal }),
-  });
+  const count = () => going(check(), spares());
+  const devices = () => counted(count(), DEVICE);
+  const stays = (alias: string) =>
+    check().staying.has(alias) && (spares() || check().staying.get(alias) !== "checked_in");
+  const attempt = createAttempt(({ succeeded, failures }) =>
+    props.onDone({
+      count: succeeded,
+      kept: failures.filter(({ reason }) => reason !== "not_found").map(({ id }) => id),
+    }),
+  );
+
+  function leftAlone(): string {
+    const [held, missing] = [check().preview.on_hold, props.target.count - check().risk.devices];
+    return [
+      held > 0 && `${are(held)} on hold and will be skipped.`,
+      missing > 0 && `${have(missing)} been deleted already.`,
+    ]
+      .filter(Boolean)
+      .join(" ");
+  }
 
   async function send() {
-    const options = { purge_history: purgeHistory(), export: exports(), spare_checked_in: spares() };
-    const [url, body] = requestFor(props.target, options);
-    const result = await api.post<Run | BulkDeleteResponse>(url, body, { idempotencyKey: keyFor(body) });
-    const outcome = "id" in result ? result : outcomeOf(result);
-    showNotice(outcome, "id" in result ? result.id : result.operation_id);
-    const kept = outcome.failures.filter(({ reason }) => reason !== "not_found");
-    props.onDone({ count: outcome.succeeded, kept: kept.map(({ id }) => id) });
+    // The server binds the delete to the selection's size, which a released hold does not change.
+    if (count() < props.target.count && !attempt.isUnknown()) {
+      const [shown, fresh] = [count(), await checkDelete(props.target)];
+      if (going(fresh, spares()) > shown) {
+        setCheck(fresh);
+        throw new Error(
+          "A hold was released meanwhile, so more would go. Nothing was deleted. Confirm the new count.",
+        );
+      }
+    }
+    await attempt.send(
+      requestFor(props.target, { purge_history: purges(), export: exports(), spare_checked_in: spares() }),
+    );
   }
 
   return (
     <ConfirmDialog
-      title={`Delete ${devices()}?`}
-      description={
-        isLarge(props.target) ? "This runs in the background. You can follow it, or cancel it." : undefined
+      wide
+      title={
+        isWholeFleet(check().risk) && count() > 1
+          ? `Delete the whole fleet, ${devices()}?`
+          : `Delete ${devices()}?`
       }
-      warning="This cannot be undone. A deleted device's token stops working at once, and it has to be enrolled again to come back."
-      confirmLabel={`Delete ${devices()}`}
-      count={props.target.count}
-      samples={props.target.samples}
-      phrase={`DELETE ${props.target.count}`}
-      blocked={props.target.count === 0 ? "No device is left in this selection." : undefined}
-      onConfirm={() => (props.guard ? props.guard(send) : send())}
-      onClose={props.onClose}
+      description={`This cannot be undone. A deleted device has to be enrolled again to come back.${isLarge(props.target) ? " This runs in the background. You can follow it, or cancel it." : ""}`}
+      risk={<Risk target={props.target} risk={check().risk} />}
+      confirmLabel={attempt.isUnknown() ? "Send again" : `Delete ${devices()}`}
+      count={count()}
+      samples={props.target.samples.filter((alias) => !stays(alias))}
+      phrase={`DELETE ${count()}`}
+      incomplete={count() === 0}
+      blocked={going(check(), false) === 0 ? `No device is left to delete. ${leftAlone()}` : undefined}
+      status={
+        <Show when={attempt.isUnknown()}>
+          <Callout tone="warning" title="The outcome is unknown">
+            The devices may be gone already. Fleetsweep is looking this attempt up, and the options are
+            locked. Sending it again is safe.
+          </Callout>
+        </Show>
+      }
+      onConfirm={() => props.guard?.(send) ?? send()}
+      onClose={() => (attempt.isUnknown() ? props.onDone() : props.onClose())}
     >
-      <DeletePreviewPanel query={preview} purges={purgeHistory()} />
-      <fieldset class="options">
+      <Show when={leftAlone()}>
+        <Callout tone="accent">{leftAlone()}</Callout>
+      </Show>
+      <fieldset class="options" disabled={attempt.isUnknown()}>
         <Checkbox
           label="Also delete historical telemetry (heartbeats/dispatch logs)"
-          hint={purgeHistory() ? undefined : "It stays until you purge it from Operations."}
-          checked={purgeHistory()}
-          onChange={(checked) => setPurgeHistory(checked)}
+          hint={`All ${historyKinds()}.`}
+          checked={purges()}
+          onChange={(checked) => setPurges(checked)}
         />
+        <HistoryPreview target={props.target} spares={spares()} purges={purges()} />
         <Checkbox
           label="Export the devices and their history first"
           hint={exports() ? "The file is on the operation's page. The purge waits for it." : undefined}
           checked={exports()}
           onChange={(checked) => setExports(checked)}
         />
-        <Show when={!("ids" in props.target) || props.target.selectedAt}>
+        <Show when={canSpare(props.target)}>
           <Checkbox
             label="Spare devices that have checked in since they were selected"
+            hint={
+              check().preview.checked_in > 0
+                ? `${have(check().preview.checked_in)} checked in since you made this selection.`
+                : undefined
+            }
             checked={spares()}
             onChange={(checked) => setSpares(checked)}
           />
         </Show>
       </fieldset>
     </ConfirmDialog>
+  );
+}
+
+/** Nothing can be confirmed until the server has said what would go. */
+export default function DeleteDialog(props: BulkDialogProps): JSX.Element {
+  const query = createQuery(() => "check", { load: (_, signal) => checkDelete(props.target, signal) });
+  // The guard takes over if the selection has expired. Any other failure shows here.
+  createEffect(
+    query.error,
+    (error) => void (error && props.guard?.(() => Promise.reject(error)).catch(() => undefined)),
+  );
+  return (
+    <Show
+      when={query.data()}
+      fallback={
+        <Dialog wide title="Checking the selection" onClose={props.onClose}>
+          <QueryView query={query}>{() => null}</QueryView>
+        </Dialog>
+      }
+    >
+      {(check) => <Confirm {...props} check={check()} />}
+    </Show>
   );
 }

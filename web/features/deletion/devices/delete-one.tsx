@@ -1,7 +1,7 @@
 import { useNavigate } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import type { DeviceDialogProps } from "../../../registry.ts";
-import { href } from "../../../ui/links.ts";
+import { listAddress } from "../../fleet/list-address.ts";
 import { targetOf } from "../../fleet/targets.ts";
 import DeleteDialog from "./delete-dialog.tsx";
 
@@ -10,7 +10,7 @@ export default function DeleteOne(props: DeviceDialogProps): JSX.Element {
   return (
     <DeleteDialog
       target={targetOf(props.device)}
-      onDone={() => navigate(href("/devices"), { replace: true })}
+      onDone={() => navigate(listAddress(), { replace: true })}
       onClose={props.onClose}
     />
   );

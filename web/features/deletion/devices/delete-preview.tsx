@@ -1,44 +1,42 @@
 import type { JSX } from "@solidjs/web";
-import { Match, Show, Switch } from "solid-js";
+import { Match, Switch } from "solid-js";
 import type { DeletePreview } from "../../../../worker/contract/deletion/devices.ts";
-import type { Query } from "../../../api/query.ts";
-import { RowCounts } from "../../../bulk/row-counts.tsx";
-import { Callout } from "../../../ui/callout.tsx";
-import { counted } from "../../../ui/format.ts";
-import { Spinner } from "../../../ui/icon.tsx";
-import { DEVICE } from "../../fleet/labels.ts";
+import { api } from "../../../api/client.ts";
+import { createQuery } from "../../../api/query.ts";
+import { declaredMap, tableLabel } from "../../../registry.ts";
+import type { Target } from "../../../table/selection.ts";
+import { formatNumber } from "../../../ui/format.ts";
+import { requestFor } from "./check.ts";
 import "./delete-preview.css";
 
-const have = (count: number) => `${counted(count, DEVICE)} ${count === 1 ? "has" : "have"}`;
-const are = (count: number) => `${counted(count, DEVICE)} ${count === 1 ? "is" : "are"}`;
+/** Every kind of history that a purge takes. */
+export function historyKinds(): string {
+  const { devices: _, ...history } = declaredMap("tables");
+  return Object.values(history)
+    .map((name) => name.replace(/^[A-Z][a-z]+\b/, (word) => word.toLowerCase()))
+    .join(", ");
+}
 
-/** The dry run's answer. Nothing waits for it: the delete can be confirmed while it counts. */
-export function DeletePreviewPanel(props: { query: Query<DeletePreview>; purges: boolean }): JSX.Element {
-  const checkedIn = () => props.query.data()?.checked_in ?? 0;
-  const onHold = () => props.query.data()?.on_hold ?? 0;
+function rowsInWords({ rows }: DeletePreview): string {
+  const filled = Object.entries(rows).filter(([, count]) => count > 0);
+  return filled.map(([table, count]) => `${tableLabel(table)} ${formatNumber(count)}`).join(" · ") || "None";
+}
+
+/** Counting history takes time, so nothing waits for it. */
+export function HistoryPreview(props: { target: Target; spares: boolean; purges: boolean }): JSX.Element {
+  const query = createQuery<DeletePreview>(() => `history, sparing: ${props.spares}`, {
+    load: (_, signal) =>
+      api.post(...requestFor(props.target, { dry_run: true, spare_checked_in: props.spares }), { signal }),
+  });
   return (
-    <>
-      <section class="delete-preview" aria-label="Preview" aria-live="polite">
-        <h3>{props.purges ? "History that goes too" : "History that stays"}</h3>
-        <Switch
-          fallback={
-            <p class="muted inline">
-              <Spinner /> Counting…
-            </p>
-          }
-        >
-          <Match when={props.query.error()}>
-            <p class="muted">The history could not be counted. You can still delete.</p>
-          </Match>
-          <Match when={props.query.data()}>{(found) => <RowCounts rows={found().rows} none="None" />}</Match>
-        </Switch>
-      </section>
-      <Show when={onHold() > 0}>
-        <Callout tone="accent">{are(onHold())} on hold and will be skipped.</Callout>
-      </Show>
-      <Show when={checkedIn() > 0}>
-        <Callout tone="warning">{have(checkedIn())} checked in since you made this selection.</Callout>
-      </Show>
-    </>
+    <section class="delete-preview numeric" aria-label="Preview" aria-live="polite">
+      {props.purges ? "Goes too: " : "Stays until you purge it from Operations: "}
+      <Switch fallback="Counting…">
+        <Match when={query.error()}>It could not be counted.</Match>
+        <Match when={!query.stale() && query.data()}>
+          {(found) => <strong>{rowsInWords(found())}</strong>}
+        </Match>
+      </Switch>
+    </section>
   );
 }

@@ -5,12 +5,15 @@ import { missingScope } from "../../../api/session.ts";
 import type { Feature } from "../../../registry.ts";
 import { counted } from "../../../ui/format.ts";
 import { DEVICE, whyHeld } from "../../fleet/labels.ts";
-import { DELETE_AUDIT_EVENTS } from "./audit-events.ts";
+import { linkDevices } from "../../fleet/targets.ts";
+import { DELETE_AUDIT_EVENTS, describeOrigin } from "./audit-events.ts";
 
 export const devices: Feature = {
   bulkActions: [
     {
-      label: (count) => `Delete ${counted(count, DEVICE)}`,
+      label: ({ count, held }) => (held < count ? `Delete ${counted(count - held, DEVICE)}` : "Delete"),
+      refusal: ({ count, held }) =>
+        held < count ? undefined : "Everything selected is on hold. Release it first.",
       icon: Trash,
       danger: true,
       scope: "device_manage",
@@ -36,6 +39,8 @@ export const devices: Feature = {
       cancelScope: "device_manage",
       retryScope: "device_manage",
       cancelIsFinal: true,
+      links: linkDevices,
+      origin: describeOrigin,
       section: lazy(() => import("../proof/run-section.tsx")),
     },
   },

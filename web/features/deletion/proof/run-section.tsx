@@ -3,15 +3,17 @@ import { Show } from "solid-js";
 import type { Run } from "../../../../worker/contract/activity/runs.ts";
 import { DeletedDevices } from "./deleted-devices.tsx";
 import { ExportCard } from "./export-card.tsx";
+import { WayBack } from "./way-back.tsx";
 
-/** What a run that deletes devices adds to its page. Both parts are settled only once it has ended. */
+/** What a run that deletes devices adds to its page. It is settled only once the run has ended. */
 export default function RunSection(props: { run: Run; onChanged: () => void }): JSX.Element {
   return (
-    <Show when={props.run.status !== "running"}>
+    <Show when={props.run.finished_at && props.run.succeeded > 0}>
       <Show when={props.run.export_status}>
         <ExportCard runId={props.run.id} onChanged={props.onChanged} />
       </Show>
       <DeletedDevices run={props.run} />
+      <WayBack run={props.run} />
     </Show>
   );
 }

@@ -18,7 +18,7 @@ export default function AndroidFacts(props: { device: Device }): JSX.Element {
       <Fact label="Agent version">{props.device.agent_version}</Fact>
       <Fact label="Model">{[props.device.manufacturer, props.device.model].join(" ").trim() || null}</Fact>
       <Fact label="Android version">{props.device.os_version}</Fact>
-      <Fact label="Hardware ID">{props.device.hardware_id}</Fact>
+      <Fact label="Serial">{props.device.hardware_id}</Fact>
     </>
   );
 }
