@@ -2,17 +2,20 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { seedSilentFleet } from "../cli/demo/silent-fleet.ts";
 import { ROOT } from "../cli/paths.ts";
 import { copyBuildOutput } from "../cli/stack/build-output.ts";
 import { type RunningWorker, startWorker } from "../cli/stack/worker.ts";
 import { TOOL_ENV, toolPath } from "../scripts/tools.ts";
+import { type App, startApp } from "../test/support/index.ts";
 import { tempDir } from "../test/support/temp-dir.ts";
-import { type Fleet, logged, purged, startDelete } from "./fleet.ts";
+import { logged, startDelete } from "./fleet.ts";
 import { type LoadResult, underLoad } from "./load.ts";
 import type { BenchOptions } from "./options.ts";
-import { type Finding, figure, median, percentile, timeRatio } from "./report.ts";
+import { type Finding, figure, median } from "./report.ts";
 
 const ROUND_MS = 4000;
+const CONNECTIONS = 128;
 const REPORTING_DEVICES = 20_000;
 
 const HEARTBEAT = JSON.stringify({
@@ -24,12 +27,7 @@ const HEARTBEAT = JSON.stringify({
   unity_process_running: true,
 });
 
-async function startBaseline({ app, others, tokenOf }: Fleet, dir: string): Promise<RunningWorker> {
-  const headers = { Authorization: `Bearer ${tokenOf(others[0] ?? "")}` };
-  const trips = await app.gateway.record(() =>
-    fetch(`${app.url}/v1/heartbeat`, { method: "POST", headers, body: HEARTBEAT }),
-  );
-  const settings = { ...app.settings, HEARTBEAT: JSON.stringify(trips.at(-1)?.statements[0]) };
+async function startBaseline({ settings }: App, dir: string): Promise<RunningWorker> {
   const bundle = [toolPath("wrangler"), "deploy", "bench/baseline-worker.ts", "--dry-run", "--outdir", dir];
   execFileSync(process.execPath, bundle, { cwd: ROOT, env: TOOL_ENV });
   const build = {
@@ -40,14 +38,14 @@ async function startBaseline({ app, others, tokenOf }: Fleet, dir: string): Prom
 }
 
 /** Throws on any other status, so that errors cannot pass for speed. */
-async function send(
+export async function sendHeartbeats(
   url: string,
   tokens: string[],
   status: number,
-  during: () => Promise<unknown> = () => sleep(ROUND_MS),
+  { connections = CONNECTIONS, during = (): Promise<unknown> => sleep(ROUND_MS) } = {},
 ): Promise<LoadResult> {
-  const { port, pathname } = new URL(url);
-  const result = await underLoad({ port: Number(port), path: pathname, body: HEARTBEAT, tokens }, during);
+  const { port, pathname: path } = new URL(url);
+  const result = await underLoad({ port: Number(port), path, connections, body: HEARTBEAT, tokens }, during);
   if (Object.keys(result.statuses).join() !== String(status))
     throw new Error(`${url} answered ${JSON.stringify(result.statuses)}`);
   return result;
@@ -55,9 +53,9 @@ async function send(
 
 /** Takes turns between the two, after a round of each to warm up. */
 async function compareRates(
-  { app }: Fleet,
+  app: App,
   { rounds }: BenchOptions,
-  { work, tripsEach }: { work: string; tripsEach: number },
+  { work, leastPercent, mostTrips }: { work: string; leastPercent: number; mostTrips: number },
   ours: () => Promise<LoadResult>,
   baseline: () => Promise<LoadResult>,
 ): Promise<Finding> {
@@ -78,62 +76,54 @@ async function compareRates(
   ];
   return {
     work,
-    measured: `${figure(rate, "a second")}, ${(trips / requests).toFixed(2)} round trips each`,
+    measured: `${figure(rate, "a second")}, ${(trips / requests).toFixed(3)} round trips each`,
     baseline: figure(baselineRate, "a second"),
     ratio: `${Math.floor((rate / baselineRate) * 100)}%`,
-    target: `at least 60%, ${tripsEach} each`,
-    met: rate >= 0.6 * baselineRate && trips === tripsEach * requests,
+    target: `at least ${leastPercent}%, at most ${mostTrips} each`,
+    met: rate * 100 >= leastPercent * baselineRate && trips <= mostTrips * requests,
   };
 }
 
-export async function measureIngest(fleet: Fleet, options: BenchOptions): Promise<Finding[]> {
-  const { app, doomed, others, tokenOf } = fleet;
-  await fleet.restore();
+/** On a fleet of its own, with the default settings. */
+export async function measureIngest(options: BenchOptions): Promise<Finding[]> {
+  await using app = await startApp({ faults: false });
+  const { ids, tokenOf } = await seedSilentFleet(app.pool, {
+    projectId: app.admin.id,
+    devices: REPORTING_DEVICES * options.scale,
+    heartbeats: 0,
+  });
+  await app.cron();
+  await app.sql("vacuum analyze");
+  app.gateway.latencyMs = options.latencyMs;
   using dir = tempDir();
-  await using baseline = await startBaseline(fleet, dir.path);
+  await using baseline = await startBaseline(app, dir.path);
   const url = `${app.url}/v1/heartbeat`;
-  const live = others.slice(0, REPORTING_DEVICES).map(tokenOf);
 
+  const live = ids.map(tokenOf);
+  let answered = 0;
   const heartbeats = await compareRates(
-    fleet,
+    app,
     options,
-    { work: "Heartbeats", tripsEach: 1 },
-    () => send(url, live, 200),
-    () => send(`${baseline.url}/query`, live, 200),
+    { work: `Heartbeats, ${CONNECTIONS} connections`, leastPercent: 100, mostTrips: 0.05 },
+    async () => {
+      const result = await sendHeartbeats(url, live, 200);
+      answered += result.latenciesMs.length;
+      return result;
+    },
+    () => sendHeartbeats(`${baseline.url}/query`, live, 200),
   );
-  const overhead = await compareRates(
-    fleet,
-    options,
-    { work: "Heartbeats, against their statement alone", tripsEach: 1 },
-    () => send(url, live, 200),
-    () => send(`${baseline.url}/statement`, live, 200),
-  );
+  const [{ stored }] = await app.sql("select count(*)::int as stored from device_heartbeats");
+  if (stored !== answered) throw new Error(`${answered} heartbeats were answered and ${stored} stored`);
 
-  const revoked = doomed.slice(0, 10_000);
+  const revoked = ids.slice(0, 10_000);
   await logged(app, await startDelete(app, revoked, { purge_history: false }), "device.token.revoke.batch");
   const dead = revoked.map(tokenOf);
   const refusals = await compareRates(
-    fleet,
+    app,
     options,
-    { work: "410s, once published", tripsEach: 0 },
-    () => send(url, dead, 410),
-    () => send(`${baseline.url}/nothing`, dead, 410),
+    { work: "410s, once published", leastPercent: 60, mostTrips: 0 },
+    () => sendHeartbeats(url, dead, 410),
+    () => sendHeartbeats(`${baseline.url}/nothing`, dead, 410),
   );
-
-  const quiet: number[] = [];
-  const purging: number[] = [];
-  for (let round = 0; round < options.rounds; round++) {
-    await fleet.restore();
-    // Opens the connections that the restore closed.
-    await send(url, live, 200, () => sleep(1000));
-    quiet.push(percentile((await send(url, live, 200)).latenciesMs, 0.99));
-    const busy = await send(url, live, 200, async () => purged(fleet, await startDelete(app, doomed)));
-    purging.push(percentile(busy.latenciesMs, 0.99));
-  }
-  return [
-    heartbeats,
-    overhead,
-    timeRatio("Heartbeat p99 during a delete and its purge, with no errors", purging, quiet, 3),
-    refusals,
-  ];
+  return [heartbeats, refusals];
 }

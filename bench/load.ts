@@ -3,13 +3,13 @@ import { connect } from "node:net";
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
 import { LOOPBACK } from "../cli/stack/ports.ts";
 
-const CONNECTIONS = 16;
 /** Whatever becomes of the thread that started it. */
 const LONGEST_MS = 600_000;
 
 interface Load {
   port: number;
   path: string;
+  connections: number;
   body: string;
   /** Each request takes the next. */
   tokens: string[];
@@ -43,7 +43,7 @@ function isWhole(reply: string): boolean {
   return bodyAt > 3 && (length ? reply.length >= bodyAt + Number(length) : reply.endsWith("\r\n0\r\n\r\n"));
 }
 
-async function generate({ port, path, body, tokens }: Load): Promise<LoadResult> {
+async function generate({ port, path, connections, body, tokens }: Load): Promise<LoadResult> {
   const result: LoadResult = { perSecond: 0, latenciesMs: [], statuses: {} };
   const started = performance.now();
   let deadline = started + LONGEST_MS;
@@ -68,7 +68,7 @@ async function generate({ port, path, body, tokens }: Load): Promise<LoadResult>
   }
 
   parentPort?.postMessage("started");
-  await Promise.all(Array.from({ length: CONNECTIONS }, lane));
+  await Promise.all(Array.from({ length: connections }, lane));
   return { ...result, perSecond: (result.latenciesMs.length / (performance.now() - started)) * 1000 };
 }
 

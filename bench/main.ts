@@ -1,5 +1,6 @@
 import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
+import { measureBusyIngest } from "./busy.ts";
 import { measureDeletes } from "./deletes.ts";
 import { measureFilters } from "./filters.ts";
 import { measureFirstLoad } from "./first-load.ts";
@@ -47,7 +48,8 @@ const SUITES: Record<string, () => Promise<Finding[]>> = {
   revocation: () => measureRevocation(options),
   policies: measurePolicyTargets,
   deletes: onFleet(measureDeletes),
-  ingest: onFleet(measureIngest),
+  ingest: () => measureIngest(options),
+  busy: onFleet(measureBusyIngest),
   lists: onFleet(measureLists),
   filters: () => measureFilters(options),
   console: onFleet(measureFirstLoad),

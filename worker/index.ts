@@ -6,8 +6,10 @@ import type { Env, JobMessage } from "./platform/env.ts";
 import { newRequestId } from "./platform/log.ts";
 import { createServices } from "./services.ts";
 
+export { Quota } from "../durable-objects/quota.ts";
 export { RateLimiter } from "../durable-objects/rate-limiter.ts";
 export { Selection } from "../durable-objects/selection.ts";
+export { HeartbeatBatcher } from "./heartbeat-batcher.ts";
 
 const jobs = features.flatMap((feature) => feature.jobs ?? []);
 const cronTasks = [...jobs.map(sweepStalled), ...features.flatMap((feature) => feature.cron ?? [])];

@@ -28,6 +28,7 @@ export async function seedHistory(app: App, ids: string[], heartbeats: number) {
        select id, current_date - 1 - n % 3 + n * interval '1 second', n % 100
        from generate_series(1, $2) n, unnest($1::uuid[]) id order by n
      ),
+     receipt as (insert into heartbeat_receipts values (overlay(gen_random_uuid()::text placing 'f' from 1)::uuid)),
      commands as (insert into fcm_dispatches (device_id, action) select id, 'ping' from unnest($1::uuid[]) id)
      insert into apk_download_events (device_id, package_name, status)
      select id, 'com.example.app', 'completed' from unnest($1::uuid[]) id`,

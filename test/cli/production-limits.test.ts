@@ -17,6 +17,8 @@ const GREEDY = `
     logs: () => times(257, () => console.log("x".repeat(1024))),
     nothing: () => times(256, () => console.log("x".repeat(1024))),
   };
+  export class HeartbeatBatcher {}
+  export class Quota {}
   export class Selection {}
   export class RateLimiter {}
   export default {

@@ -6,10 +6,12 @@ import type { Random } from "./random.ts";
 import { type Flight, PATIENCE, type Stage } from "./stage.ts";
 import { RETENTION_DAYS } from "./witness.ts";
 
+export const BATCHERS = 2;
+
 /** The writes at which a fault can strike, by their SQL followed by its parameters. */
 export const MOMENTS = {
   enrolment: /insert into devices /,
-  heartbeat: /insert into device_heartbeats/,
+  heartbeat: /store_heartbeats/,
   report: /insert into "?(apk_download_events|lorawan_frames|app_logs|app_crashes)/,
   hold: /set hold_reason/,
   delete: /insert into revoked_tokens/,
@@ -160,9 +162,23 @@ async function passMidnight({ stage, flight, proceed }: Scene): Promise<boolean>
   return (await flight?.reply)?.status === 200 && flight?.trips === 2;
 }
 
+/** Nothing is excused: every heartbeat must still be answered, and stored once. */
+async function loseBatcher(scene: Scene): Promise<boolean> {
+  const { stage, random, trip, proceed } = scene;
+  // A Worker that stores a heartbeat itself waits for the lock.
+  if (String(trip.statements[0]?.params.at(-1)) === "true") return false;
+  const statement = random.pick(["committed", "late", "lost"]);
+  if (statement === "committed") await commit(scene);
+  await stage.app.faults.killBatchers(BATCHERS);
+  await sleep(random.between(0, 20));
+  proceed(statement === "late" ? undefined : "fail");
+  return true;
+}
+
 export const FAULT_KINDS: Record<string, FaultKind> = {
   "Worker killed": { rate: 8, moments: ANY_WRITE, subject: "process", strike: killWorker },
   "Postgres restarted": { rate: 8, moments: ANY_WRITE, subject: "process", strike: restartPostgres },
+  "batcher lost": { rate: 40, moments: ["heartbeat"], subject: "process", strike: loseBatcher },
   "commit's reply lost": { rate: 300, moments: ANY_WRITE, subject: "reply", strike: loseReply },
   "client disconnected": {
     rate: 200,

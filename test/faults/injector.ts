@@ -67,11 +67,13 @@ export class Injector {
 
   #meet(trip: RoundTrip): Promise<Verdict> | undefined {
     const { flights } = this.#stage;
-    const flight = trip.statements
+    // A batch of heartbeats is one parameter, which holds the tags of them all.
+    const carried = trip.statements
       .flatMap(({ params }) => params)
-      .map((param) => flights.get(String(param)))
-      .find(Boolean);
-    if (flight) flight.trips++;
+      .flatMap((param) => String(param).match(/(?<="uptime_seconds":)\d+/g) ?? String(param))
+      .flatMap((tag) => flights.get(tag) ?? []);
+    for (const one of new Set(carried)) one.trips++;
+    const [flight] = carried;
     if (!this.#live) return undefined;
     for (const trap of this.#traps) {
       if (this.#strikes.has(trap.kind.subject) || (trap.kind.needsFlight && !flight)) continue;

@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import type { App } from "../support/index.ts";
 import { runModel, summarize } from "./run.ts";
-import { rewriteSql } from "./witness.ts";
 
 const SLOW = { timeout: 600_000 };
 
@@ -12,10 +11,10 @@ test("the promises hold while every kind of fault strikes", SLOW, async () => {
 });
 
 test("a heartbeat that has lost its lock is caught leaving an orphan row", SLOW, async () => {
-  const sabotage = (app: App) =>
-    rewriteSql(app, (query) =>
-      query.includes("insert into device_heartbeats") ? query.replace(" for key share", "") : query,
-    );
+  const sabotage = async (app: App) => {
+    const [{ source }] = await app.sql("select pg_get_functiondef('store_heartbeats'::regproc) as source");
+    await app.sql(source.replace(/ for (key share|no key update)( skip locked)?/g, ""));
+  };
   const failure = await runModel({ seed: 1, faults: 300, sabotage }).catch((error) => error);
 
   expect(failure.message).toMatch(

@@ -12,6 +12,7 @@ import {
   select,
 } from "./deletes.ts";
 import { enrol } from "./enrolment.ts";
+import { BATCHERS } from "./fault-kinds.ts";
 import { Injector } from "./injector.ts";
 import { Project } from "./model.ts";
 import { Random } from "./random.ts";
@@ -24,6 +25,7 @@ const SETTINGS = {
   DELETE_RATE_PER_MINUTE: 100_000,
   SELECTION_TTL_SECONDS: 86_400,
   HEARTBEAT_RETENTION_DAYS: RETENTION_DAYS,
+  HEARTBEAT_BATCHERS: BATCHERS,
   CLEANUP_TRANSACTION_ROWS,
   // Every few rows are a step and a message of their own, and each cron tick competes for every job.
   PURGE_CHUNK_ROWS: 3,
@@ -56,7 +58,7 @@ export interface Plan {
   /** The run ends once this many have fired, and every kind is among them. */
   faults: number;
   /** Gets the app before the first round, to break it. */
-  sabotage?: (app: App) => void;
+  sabotage?: (app: App) => unknown;
   onProgress?: (line: string) => void;
 }
 
@@ -128,7 +130,7 @@ async function play(stage: Stage, injector: Injector, plan: Plan): Promise<void>
 export async function runModel(plan: Plan): Promise<Outcome> {
   await using app = await startApp({ ownPostgres: true, settings: SETTINGS });
   await installWitness(app);
-  plan.sabotage?.(app);
+  await plan.sabotage?.(app);
   const stage = new Stage(app);
   const injector = new Injector(stage, new Random(`${plan.seed} faults`));
   const ended = new AbortController();

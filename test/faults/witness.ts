@@ -4,7 +4,7 @@ import type { App } from "../support/index.ts";
 export const RETENTION_DAYS = 5;
 
 /** Changes the Worker's SQL on its way to Postgres. */
-export function rewriteSql(app: App, change: (query: string) => string): void {
+function rewriteSql(app: App, change: (query: string) => string): void {
   app.gateway.intercept(({ statements }) => {
     for (const statement of statements) statement.query = change(statement.query);
     return undefined;

@@ -2,9 +2,26 @@
 // call to faults.ts, which answers with what should happen to it. It also holds each invocation to
 // the production limits that Miniflare does not enforce.
 import { AsyncLocalStorage } from "node:async_hooks";
-import worker from "./index.js";
+import worker, { HeartbeatBatcher as RealBatcher } from "./index.js";
 
 export * from "./index.js";
+
+export class HeartbeatBatcher extends RealBatcher {
+  #received = 0;
+
+  submit(report) {
+    this.#received++;
+    return super.submit(report);
+  }
+
+  received() {
+    return this.#received;
+  }
+
+  die() {
+    this.ctx.abort("The batcher was lost on purpose");
+  }
+}
 
 const EMPTY_READS = {
   get: (key) => (Array.isArray(key) ? new Map(key.map((name) => [name, null])) : null),

@@ -62,6 +62,18 @@ export class Faults {
     return (await bucket.list({ prefix })).objects.map((object: Untyped) => object.key);
   }
 
+  /** Ends the first `count` heartbeat batchers at once, as a crash or a deploy would. */
+  async killBatchers(count: number): Promise<void> {
+    // The call itself fails, since its object is gone.
+    for (let shard = 0; shard < count; shard++)
+      await Promise.allSettled([(await this.#batcher(shard)).die()]);
+  }
+
+  /** The heartbeats that the first batcher has received since it started. */
+  async reportsBatched(): Promise<number> {
+    return (await this.#batcher(0)).received();
+  }
+
   /** Ends every fault, zeroes the counts and forgets held messages. */
   reset(): void {
     Object.assign(this, new Faults(this.#miniflare));
@@ -71,6 +83,11 @@ export class Faults {
   checkLimits(): void {
     const breaches = this.#breaches.splice(0);
     if (breaches.length > 0) throw new Error(`Production limits were passed:\n${breaches.join("\n")}`);
+  }
+
+  async #batcher(shard: number): Promise<Untyped> {
+    const batchers: Untyped = await this.#miniflare().getDurableObjectNamespace("BATCHERS");
+    return batchers.getByName(String(shard));
   }
 
   #noteWrite(key: string, at: number): void {

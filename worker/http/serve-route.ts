@@ -7,6 +7,7 @@ import type { Actor } from "../platform/actor.ts";
 import { ApiError } from "../platform/errors.ts";
 import { discardBody, readBytes, readJson, readQuery, validate } from "../platform/input.ts";
 import { describeError } from "../platform/log.ts";
+import { spendIngestQuota } from "../platform/quotas.ts";
 import { Reply, type Route } from "../platform/route.ts";
 import type { Services } from "../platform/services.ts";
 import { toApiError } from "./refusals.ts";
@@ -60,6 +61,11 @@ async function readInput(route: Route, request: Request, url: URL, params: Recor
   };
 }
 
+/** A chunked body declares no length, so what was kept of it counts. */
+function bytesSent({ headers }: Request, body: unknown): number {
+  return Number(headers.get("content-length")) || Buffer.byteLength(JSON.stringify(body) ?? "");
+}
+
 function toResponse(route: Route, result: unknown): Response {
   if (result instanceof Response) return result;
   const reply = result instanceof Reply ? result : new Reply(result, {});
@@ -82,6 +88,8 @@ export async function serveRoute(
       // A deleted device must learn that it is deleted, whatever it sent.
       throw (caller.tokenHash && (await tokenRefusal(services, caller.tokenHash))) || error;
     });
+    if (route.access === "ingest" && caller.actor)
+      await spendIngestQuota(services, caller.actor, bytesSent(request, input.body));
     return toResponse(route, await route.handle({ services, request, ...input, ...caller }));
   } catch (cause) {
     const { actor } = caller;

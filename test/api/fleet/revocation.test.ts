@@ -15,7 +15,7 @@ async function refusedAtTheEdge(ids: string[]) {
   const trips = await app.gateway.record(async () => {
     for (const id of ids) expect((await agentOf(app, id).post("/v1/heartbeat", {})).status).toBe(410);
   });
-  return !JSON.stringify(trips).includes("where token_hash =");
+  return !/store_heartbeats|token_state/.test(JSON.stringify(trips));
 }
 
 test("3,000 tokens cost 16 KV writes, and a new isolate then refuses them without Postgres", async () => {
@@ -70,5 +70,5 @@ test.each(["empty", "failing"])(
 
 test("a revoked hash is kept with nothing that names its device", async () => {
   const [row] = await app.sql("select * from revoked_tokens limit 1");
-  expect(Object.keys(row)).toEqual(["token_hash", "revoked_at"]);
+  expect(Object.keys(row)).toEqual(["token_hash", "revoked_at", "replaced"]);
 });

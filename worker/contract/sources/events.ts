@@ -5,4 +5,9 @@ export type SourceAuditEvent =
   | "device.debug_mode.changed"
   | "lorawan.device.registered";
 
-export type SourceLogEvent = "device.app.registered" | "lorawan.device.discovered";
+export type SourceLogEvent =
+  | "device.app.registered"
+  | "heartbeat.batch.failed"
+  | "heartbeat.batcher.lost"
+  | "quota.unavailable"
+  | "lorawan.device.discovered";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { name, text, unsettable } from "../../fields.ts";
-import { clipped, measure, reading, wholeMeasure } from "../../lenient.ts";
+import { clipped, clockReading, measure, reading, wholeMeasure } from "../../lenient.ts";
 import { MAX_ID_CHARS, MAX_MESSAGE_CHARS, MAX_NAME_CHARS } from "../../limits.ts";
 
 const label = reading(clipped(MAX_NAME_CHARS));
@@ -21,6 +21,7 @@ export const registerResponse = z.object({
 export type RegisterResponse = z.output<typeof registerResponse>;
 
 export const heartbeatRequest = z.object({
+  timestamp_utc: clockReading,
   app_version: label,
   app_versions: reading(z.record(z.string(), reading(z.object({ installed: flag })))),
   battery: reading(

@@ -10,14 +10,16 @@ import { createPurgeJob, type NewPurge } from "../purge/job.ts";
 import type { DeleteParams } from "./params.ts";
 
 /**
- * Tokens are left out: an export must not let anyone act as a device, or push to it. The two sides
- * always pair up; the join is full only because that cannot be planned as a nested loop.
+ * Tokens are left out: an export must not let anyone act as a device, or push to it. So is our own
+ * bookkeeping. The two sides always pair up; the join is full only because that cannot be planned as a
+ * nested loop.
  */
 function stageForExport(runId: string): SQL {
   return sql`
     staged as (
       insert into export_staging (run_id, id, record)
-      select ${runId}::uuid, id, (to_jsonb(gone) || to_jsonb(unlisted)) - array['token_hash', 'fcm_token', 'device_id']
+      select ${runId}::uuid, id, (to_jsonb(gone) || to_jsonb(unlisted))
+        - array['token_hash', 'fcm_token', 'device_id', 'twinned', 'reported_at', 'clock_lag', 'given_name']
       from gone full join unlisted on device_id = id
     ),`;
 }

@@ -36,7 +36,7 @@ export async function screenDeviceToken(services: Services, request: Request): P
 
 /** What the SQL function `token_state` says of a token that names no device. */
 export const TOKEN_REFUSALS = { deleted: deviceDeleted, replaced: tokenReplaced, unknown: unknownToken };
-export type DeadToken = keyof typeof TOKEN_REFUSALS;
+type DeadToken = keyof typeof TOKEN_REFUSALS;
 
 /**
  * Why a token names no device, or nothing if it does name one. It has to be a statement of its own:

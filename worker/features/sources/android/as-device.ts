@@ -1,5 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { queryRows } from "../../../db/client.ts";
+import { spendDeviceQuota } from "../../../platform/quotas.ts";
 import type { Services } from "../../../platform/services.ts";
 import { tokenRefusal, unknownToken } from "../../fleet/tokens/device-token.ts";
 
@@ -22,6 +23,7 @@ export async function asDevice<Row = unknown>(
   tokenHash: string,
   { status, steps, select }: Report,
 ): Promise<Row & { id: string }> {
+  await spendDeviceQuota(services, tokenHash);
   const also = (part: SQL | undefined): SQL | undefined => part && sql`, ${part}`;
   const [row] = await queryRows<Row & { id: string }>(
     services.db,

@@ -1,5 +1,6 @@
 import { createPartitionsAhead, dropExpiredPartitions } from "../../../db/partitions.ts";
 import type { Source } from "../source.ts";
+import { forgetOldReceipts } from "./batch/receipts.ts";
 import { acknowledge, reportResult } from "./dispatch-replies.ts";
 import { cancelDispatch, createDispatch, listDispatches } from "./dispatches.ts";
 import { listDownloads, reportDownload } from "./downloads.ts";
@@ -26,6 +27,7 @@ export const android: Source = {
     listDownloads,
   ],
   cron: [
+    { name: "forget heartbeat receipts", run: forgetOldReceipts },
     { name: "create partitions", run: (services) => createPartitionsAhead(services, HEARTBEATS) },
     {
       name: "drop partitions",

@@ -1,0 +1,63 @@
+import { expect, test } from "vitest";
+import { useApp } from "../../support/index.ts";
+import { enrol } from "../fleet.ts";
+
+// Half of each may come at once, and one more is earned only every 15 seconds.
+const app = useApp({
+  settings: { DEVICE_REPORTS_PER_MINUTE: 4, INGEST_REQUESTS_PER_MINUTE: 4, INGEST_BYTES_PER_MINUTE: 100_000 },
+});
+
+/** Sends until the first refusal, which must be a 429 that says when to come back. Gives how many passed. */
+async function untilRefused(send) {
+  for (let passed = 0; passed < 10; passed++) {
+    const { status, body, headers } = await send();
+    if (status === 200) continue;
+    expect([status, body.error]).toEqual([429, "RateLimited"]);
+    expect(Number(headers.get("Retry-After"))).toBeGreaterThan(0);
+    return passed;
+  }
+  throw new Error("Nothing was refused");
+}
+
+test.each([
+  ["requests", "x", 3],
+  ["bytes", "x".repeat(60_000), 1],
+])("a key that passes its %s is refused, and no other key is", async (_, message, allowed) => {
+  const project = await app.newProject();
+  const [greedy, modest] = [await app.newKey(project, ["ingest"]), await app.newKey(project, ["ingest"])];
+  const passed = await untilRefused(() => greedy.api.post("/api/logs", { message }));
+  expect(passed).toBe(allowed);
+  expect((await greedy.api.post("/api/crashes", { message })).status).toBe(429);
+  expect((await modest.api.post("/api/logs", { message })).status).toBe(200);
+  expect(await app.sql("select from app_logs where project_id = $1", [project.id])).toHaveLength(passed + 1);
+});
+
+test("a body that declares no length counts too", async () => {
+  const { key } = await app.newKey(app.admin, ["ingest"]);
+  const send = async () => {
+    const body = new Blob([JSON.stringify({ message: "x".repeat(60_000) })]).stream();
+    return (
+      await fetch(`${app.url}/api/logs`, {
+        method: "POST",
+        headers: { "X-Api-Key": key },
+        body,
+        duplex: "half",
+      })
+    ).status;
+  };
+  expect([await send(), await send()]).toEqual([200, 429]);
+});
+
+test.each([
+  ["/v1/heartbeat", 2],
+  ["/v1/apk-downloads", 2],
+  ["/v1/heartbeat", 0],
+])("a device that floods %s is refused without a query, with %i batchers", async (path, batchers) => {
+  if (batchers === 0) await app.restart({ HEARTBEAT_BATCHERS: 0 });
+  const [greedy, modest] = [await enrol(app, app.admin), await enrol(app, app.admin)];
+  const send = ({ agent }) => agent.post(path, { package_name: "org.example.app" });
+  expect((await send(modest)).status).toBe(200);
+  const trips = await app.gateway.record(async () => expect(await untilRefused(() => send(greedy))).toBe(3));
+  expect(trips).toHaveLength(3);
+  expect((await send(modest)).status).toBe(200);
+});
