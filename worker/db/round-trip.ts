@@ -1,4 +1,3 @@
-import { NeonDbError } from "@neondatabase/serverless";
 import { isAwayState, isTurnedAway } from "./errors.ts";
 
 /** Each is stretched by up to twice as much again, so that those refused together do not return together. */
@@ -89,12 +88,16 @@ export function patientFetch(limitMs: number): (url: string, trip: Trip) => Prom
       } catch (error) {
         return {
           status: 0,
-          text: signal.aborted ? `No answer in ${limitMs} ms (QUERY_TIMEOUT_MS)` : `${error}`,
+          text: signal.aborted
+            ? `No answer in ${limitMs} ms (QUERY_TIMEOUT_MS)`
+            : error instanceof Error
+              ? error.message
+              : `${error}`,
         };
       }
     };
     const { status, text } = await sendWithRetries(send, trip, signal).finally(() => clearTimeout(timer));
-    if (status === 0) throw new NeonDbError(text);
+    if (status === 0) throw new Error(text);
     // All that the driver reads of a Response. A real one would copy the body twice more.
     return { ok: status === 200, status, text: () => text, json: () => JSON.parse(text) };
   };
