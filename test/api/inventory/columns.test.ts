@@ -88,6 +88,7 @@ test.each([
     { ...VALVE, last_seen_at: SEEN },
   ],
   ["one device of The Things Stack", JSON.stringify(valve, null, 2), VALVE],
+  ["one in a code fence", `\`\`\`json\n${JSON.stringify({ ...valve, name: "valve-3\0" })}\n\`\`\``, VALVE],
   ["a list of them", JSON.stringify({ end_devices: [valve] }), VALVE],
   [
     "gzipped JSON lines in UTF-16",
@@ -107,12 +108,20 @@ test.each([
   ["JSON with a comment", `// keys\n${JSON.stringify(valve, null, 2)}`],
   ["JSON that names no device", JSON.stringify({ key: SECRET })],
   ["a row that has slipped", `model,app_key,alias\nT8,x,${SECRET},till-4`],
+  ["a row that lacks a cell", `dev_eui;name;app_key\n${EUI};${SECRET}`],
   ["a bare table", `till-4,${SECRET}\n,${SECRET}`],
 ])("a key in %s is not repeated", async (_, file) => {
   for (const path of [FROM_LIST, IMPORT]) {
     const { status, body } = await fleet.api.post(path, file);
     expect([status < 500, JSON.stringify(body).includes(SECRET)]).toEqual([true, false]);
   }
+});
+
+test("a column that names no device is not taken for serials, nor its rows passed over in silence", async () => {
+  expect((await empty.api.post(IMPORT, `Last check-in\n${SEEN}`)).status).toBe(400);
+  expect((await selectList(fleet, "alias,model\ntill-4,T8\n,T8")).file.warnings).toEqual([
+    expect.stringContaining("from row 3"),
+  ]);
 });
 
 test("a whole second stays whole in a workbook and as a count of days", async () => {

@@ -80,6 +80,15 @@ describe("the export made before a delete", () => {
     expect((await project.api.post(IMPORT, gzipSync("a".repeat(MAX_FILE_BYTES + 1)))).status).toBe(413);
   });
 
+  test.each(["Devices", " devices", "devices."])(
+    "is refused if a line's table was changed to %j",
+    async (table) => {
+      const file = line(table, { alias: "a" }) + deviceLine("b");
+      const { status, body } = await (await app.newProject()).api.post(IMPORT, file);
+      expect([status, body.message]).toEqual([400, expect.stringContaining("was altered")]);
+    },
+  );
+
   test("loses its history and nothing else, wherever its chunks end", async () => {
     const lines = fc.array(
       fc.constantFrom(deviceLine("é"), line("device_heartbeats", { a: 1 }), "\n", "a,b\n"),

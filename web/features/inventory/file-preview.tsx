@@ -115,7 +115,7 @@ export function FilePreview<T extends { file: FileReading }>(props: FilePreviewP
       <Show when={props.preview.shown()?.file}>
         {(file) => (
           <div class="file-preview stack" aria-busy={props.preview.pending() ? "true" : undefined}>
-            <For each={file().warnings}>{(warning) => <Callout>{warning}</Callout>}</For>
+            <For each={file().warnings}>{(warning) => <Callout tone="warning">{warning}</Callout>}</For>
             {props.children}
             <div role="status">
               <dl class="tally">

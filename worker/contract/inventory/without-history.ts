@@ -3,8 +3,11 @@ import { MAX_FILE_BYTES } from "./values.ts";
 export const DAMAGED_GZIP = "The gzip file is damaged or cut short. Download it again.";
 
 const NEWLINE = 0x0a;
-const ANY_TABLE = new TextEncoder().encode('{"table":"');
-const DEVICES = new TextEncoder().encode('{"table":"devices"');
+const OPENING_BRACE = 0x7b;
+/** Enough of a line to hold the name of any table. */
+const HEAD_BYTES = 80;
+const HISTORY = /^\{"table":"(?!devices")[a-z_]+"/;
+const utf8 = new TextDecoder();
 
 export type Chunks = AsyncIterable<Uint8Array>;
 
@@ -14,12 +17,11 @@ export function isGzip(start: Uint8Array): boolean {
 
 /** Whether a file that starts like this could be the export made before a delete, packed or not. */
 export function mayHoldHistory(start: Uint8Array): boolean {
-  return isGzip(start) || start[0] === ANY_TABLE[0];
+  return isGzip(start) || start[0] === OPENING_BRACE;
 }
 
 function isHistory(bytes: Uint8Array, at: number): boolean {
-  const opens = (prefix: Uint8Array): boolean => prefix.every((byte, index) => bytes[at + index] === byte);
-  return opens(ANY_TABLE) && !opens(DEVICES);
+  return bytes[at] === OPENING_BRACE && HISTORY.test(utf8.decode(bytes.subarray(at, at + HEAD_BYTES)));
 }
 
 /**
@@ -44,12 +46,14 @@ export async function withoutHistory(unpacked: Chunks): Promise<Uint8Array<Array
   for await (const chunk of unpacked) {
     const bytes = held.length > 0 ? Uint8Array.from([...held, ...chunk]) : chunk;
     let start = 0;
-    while (start < bytes.length && (keeps !== undefined || bytes.length - start >= DEVICES.length)) {
-      const end = bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
+    while (start < bytes.length) {
+      const newline = bytes.indexOf(NEWLINE, start);
+      const end = newline + 1 || bytes.length;
+      if (keeps === undefined && newline < 0 && end - start < HEAD_BYTES) break;
       keeps ??= !isHistory(bytes, start);
       if (keeps) keep(bytes.subarray(start, end));
       if (size > MAX_FILE_BYTES) return kept;
-      if (bytes[end - 1] === NEWLINE) keeps = undefined;
+      if (newline >= 0) keeps = undefined;
       start = end;
     }
     held = bytes.subarray(start);

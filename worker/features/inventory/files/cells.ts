@@ -14,8 +14,9 @@ export function tidy(cell: string): string {
   return text.replace(INVISIBLE, "").replaceAll("\u00A0", " ").trim().toWellFormed().normalize();
 }
 
+/** Fixed-width exports pad with NULs, which Postgres cannot store. */
 export function cellText(value: unknown): string {
-  return tidy(String(value ?? "").replaceAll("\0", "\uFFFD"));
+  return tidy(String(value ?? "").replaceAll("\0", " "));
 }
 
 /** A spreadsheet keeps 15 digits. A longer number has lost its end, so it is given the look of that. */

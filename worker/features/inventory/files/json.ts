@@ -7,6 +7,8 @@ import { findHeader, type Header, headerAt } from "./header.ts";
 
 const MAX_DEPTH = 3;
 const MAX_FIELDS = 1000;
+/** It comes along when JSON is copied from a chat or a ticket. */
+const FENCE = /^```\w*/gm;
 /** Where consoles put the devices in an answer, or the device in an entry. */
 const WRAPPER =
   /^(end_?devices?|(chromeos|mobile_?)?devices?|hosts?|computers?|results?|value|rows|data|items)$/i;
@@ -96,9 +98,17 @@ function eachField(
 
 /** JSON as a table: a row for each device, and a column for each path that any of them has. */
 export function readJsonTable(utf8: Buffer): JsonTable {
-  const values = parseValues(utf8.toString());
-  const lines = values.filter(isExportLine);
+  const values = parseValues(utf8.toString().replace(FENCE, ""));
+  const lines = values.flat().filter(isExportLine);
   const isDeleteExport = lines.length > 0;
+  if (
+    isDeleteExport &&
+    (lines.length < values.flat().length || lines.some(({ table }) => !/^[a-z_]+$/.test(table)))
+  ) {
+    throw invalidFile(
+      "The export has a line that names none of its tables, so it was altered. Download it again.",
+    );
+  }
   const records = isDeleteExport
     ? lines.flatMap(({ table, row }) => (table === "devices" ? [row] : []))
     : values.flatMap((value) => recordsIn(value));

@@ -7,13 +7,14 @@ import { blankHeadings, type Column, type Header, identifies, repeatedHeading } 
 import type { OpenFile } from "./open.ts";
 
 const MAX_REPORTED_COLUMNS = 200;
+const KEY = /^[0-9a-f]{32}$/i;
 
 export interface FieldRow {
   number: number;
   /** Only cells that have text, as they were written. */
   cells: Partial<Record<FileField, string>>;
-  /** It has more cells than the header, so they may stand under the wrong headings. */
-  overflows?: true;
+  /** It has more or fewer cells than the header, and they may stand under the wrong headings. */
+  hasSlipped?: true;
 }
 
 function keep<Kept>(grid: Grid, maxRows: number, pick: (row: Row) => Kept | undefined): Kept[] {
@@ -43,13 +44,22 @@ export function readFields(file: OpenFile, header: Header, columns: Column[], ma
     );
   }
   const headings = header.row.cells;
+  const hasKeys = headings.some((name) => /key|secret|token/i.test(name));
   return keep(file.grid, maxRows, ({ number, cells }) => {
     // Files that were joined end to end repeat their header.
     if (number <= header.row.number || headings.every((name, index) => name === cells[index]))
       return undefined;
     const row: FieldRow = { number, cells: {} };
     for (const { field, index } of columns) if (cells[index]) row.cells[field] ??= cells[index];
-    if (cells.findLastIndex(Boolean) >= headings.length) row.overflows = true;
+    // In a row that lacks a cell, a device's key can slip into a column that is stored.
+    if (
+      hasKeys &&
+      cells.length < headings.length &&
+      Object.values(row.cells).some((cell) => KEY.test(cell))
+    ) {
+      return { number, cells: {}, hasSlipped: true };
+    }
+    if (cells.findLastIndex(Boolean) >= headings.length) row.hasSlipped = true;
     return row;
   });
 }

@@ -96,14 +96,14 @@ function readTags(cell = ""): string[] | Fault {
 }
 
 export function readRow(
-  { number, cells, overflows }: FieldRow,
+  { number, cells, hasSlipped }: FieldRow,
   order: DateOrder | undefined,
   restores: boolean,
 ): ImportRow | Fault {
-  if (overflows) {
+  if (hasSlipped) {
     return fault(
       "invalid_value",
-      "The row has more cells than the header. Quote values that contain the delimiter.",
+      "The row does not have as many cells as the header. Quote values that contain the delimiter.",
     );
   }
   const kind = DEVICE_KINDS.find((name) => name === cells.kind?.toLowerCase());

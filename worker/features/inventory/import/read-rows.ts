@@ -4,7 +4,7 @@ import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
 import type { RowError } from "../../../contract/inventory/inventory.ts";
 import { type DateOrder, MAX_IMPORT_ROWS } from "../../../contract/inventory/values.ts";
 import { quoted, unguard } from "../files/cells.ts";
-import type { Header } from "../files/header.ts";
+import { type Header, headerAt } from "../files/header.ts";
 import { soundsLikeCheckIn, soundsLikeOtherTime } from "../files/headings.ts";
 import type { OpenFile } from "../files/open.ts";
 import { askForColumns, type FieldRow, readBare, readFields } from "../files/table.ts";
@@ -25,7 +25,8 @@ export interface ReadRows {
 function readSerials(file: OpenFile): FieldRow[] {
   const rows = readBare(file.grid, MAX_IMPORT_ROWS);
   const serials = rows.map(({ cells }) => cells[0] ?? "");
-  if (rows.some(({ cells }) => cells.length > 1) || serials.every(isUuid)) {
+  const hasOtherHeading = rows.slice(0, 1).some((row) => headerAt(row).columns.length > 0);
+  if (hasOtherHeading || rows.some(({ cells }) => cells.length > 1) || serials.every(isUuid)) {
     throw askForColumns(
       file,
       "The file has no header that names a column such as alias, serial number or dev_eui. Add one above the first device, or say which column is which.",

@@ -2,6 +2,7 @@ import { sql } from "drizzle-orm";
 import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
 import { type Identifier, MAX_LIST_ENTRIES } from "../../../contract/inventory/values.ts";
 import { queryRows } from "../../../db/client.ts";
+import { formatCount } from "../../../platform/errors.ts";
 import type { Database } from "../../../platform/services.ts";
 import { isDamaged, unguard } from "../files/cells.ts";
 import { type Row, tooManyRows } from "../files/grid.ts";
@@ -40,6 +41,12 @@ async function matchEntries(lookUp: LookUp, cells: (string | undefined)[]): Prom
 async function matchHeaded(lookUp: LookUp, file: OpenFile, header: Header): Promise<Match[]> {
   const columns = identifyingColumns(header);
   const rows = readFields(file, header, columns, MAX_LIST_ENTRIES);
+  const blank = rows.filter(({ cells }) => Object.keys(cells).length === 0);
+  if (blank[0]) {
+    file.warnings.push(
+      `Rows that name no device were passed over: ${formatCount(blank.length)}, from row ${blank[0].number}.`,
+    );
+  }
   // People call any identifier an id, so a lone column of that name may hold any.
   if (columns.every(({ field }) => field === "id")) {
     return matchEntries(
@@ -50,7 +57,7 @@ async function matchHeaded(lookUp: LookUp, file: OpenFile, header: Header): Prom
   const find = await lookUp((field) => rows.map(({ cells }) => cells[field]));
   return rows
     .map((row): Match => {
-      if (!row.overflows) return matchRow(find, row);
+      if (!row.hasSlipped) return matchRow(find, row);
       // An unquoted comma has cut a name short, and what is left of it may be another device's. Past the first
       // column, a cell may have slipped in from one that must not be repeated.
       const first = columns.find(({ index }) => index === 0);
