@@ -7,7 +7,7 @@ import { CliError, errorMessage } from "./errors.ts";
 const MAX_SECRET_BYTES = 4096;
 
 /** A file's bytes, or those of standard input for "-". */
-export async function readInput(path: string, maxBytes: number): Promise<Buffer> {
+async function readInput(path: string, maxBytes: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {

@@ -27,7 +27,7 @@ function forgiving(find: Finder<Identified>): Finder<Identified> {
 }
 
 /** The devices that have this cell as any of their identifiers. Two are enough to know that it is no use. */
-export function namedBy(find: Finder<Identified>, cell: string | undefined): Identified[] {
+function namedBy(find: Finder<Identified>, cell: string | undefined): Identified[] {
   return [...new Set(IDENTIFIERS.flatMap((field) => find(field, searchText(field, cell)).slice(0, 2)))];
 }
 
