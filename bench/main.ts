@@ -1,10 +1,10 @@
 import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
-import { measureBusyIngest } from "./busy.ts";
 import { measureDeletes } from "./deletes.ts";
 import { measureFilters } from "./filters.ts";
 import { measureFirstLoad } from "./first-load.ts";
 import { type Fleet, startFleet } from "./fleet.ts";
+import { measureHistory } from "./history.ts";
 import { measureIngest } from "./ingest.ts";
 import { measureLists } from "./lists.ts";
 import { measureMemory } from "./memory.ts";
@@ -18,7 +18,7 @@ const { values, positionals } = parseArgs({
   options: {
     scale: { type: "string", default: "1" },
     latency: { type: "string", default: "0" },
-    rounds: { type: "string", default: "5" },
+    rounds: { type: "string", default: "3" },
   },
 });
 
@@ -49,7 +49,7 @@ const SUITES: Record<string, () => Promise<Finding[]>> = {
   policies: measurePolicyTargets,
   deletes: onFleet(measureDeletes),
   ingest: () => measureIngest(options),
-  busy: onFleet(measureBusyIngest),
+  history: () => measureHistory(options),
   lists: onFleet(measureLists),
   filters: () => measureFilters(options),
   console: onFleet(measureFirstLoad),
@@ -67,6 +67,6 @@ console.log(`${machine}\n${JSON.stringify(options)}\n\n${HEADER}`);
 for (const suite of chosen) {
   for (const finding of await suite()) {
     console.log(asRow(finding));
-    if (!finding.met) process.exitCode = 1;
+    if (finding.met === false) process.exitCode = 1;
   }
 }

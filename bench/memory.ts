@@ -4,7 +4,8 @@ import { seedSilentFleet } from "../cli/demo/silent-fleet.ts";
 import { freePort, LOOPBACK } from "../cli/stack/ports.ts";
 import { type App, startApp } from "../test/support/index.ts";
 import { MAX_SELECTION_DEVICES } from "../worker/contract/limits.ts";
-import { logged, startDelete, startFleet } from "./fleet.ts";
+import { logged, restoreCopy, saveCopy, startDelete } from "./fleet.ts";
+import { HEARTBEATS_EACH, multiply, packMonth, startMonth } from "./month.ts";
 import type { BenchOptions } from "./options.ts";
 import { type Finding, figure } from "./report.ts";
 
@@ -72,20 +73,34 @@ async function measureSelection(port: number): Promise<Finding[]> {
   return [...findings, deleted];
 }
 
-async function measureExport(port: number, options: BenchOptions): Promise<Finding> {
-  await using fleet = await startFleet({ ...options, scale: 1 }, port);
-  await fleet.restore();
-  return await peakOf(port, "export and download 1,000,000 heartbeats", async () => {
-    const id = await startDelete(fleet.app, fleet.doomed, { export: true });
-    await logged(fleet.app, id, "device.export.completed");
-    await download(fleet.app, `/api/bulk-operations/${id}/export/download`);
-  });
+async function measureMonth(port: number, { scale }: BenchOptions): Promise<Finding[]> {
+  await using month = await startMonth(port);
+  const { app } = month;
+  const packing = await peakOf(port, "pack a month", () => packMonth(app));
+  const exportOf = (ids: string[]): Promise<Finding> =>
+    peakOf(
+      port,
+      `export, purge and download ${figure(ids.length * HEARTBEATS_EACH, "heartbeats")}`,
+      async () => {
+        const id = await startDelete(app, ids, { export: true });
+        await logged(app, id, "device.purge.completed");
+        await download(app, `/api/bulk-operations/${id}/export/download`);
+      },
+    );
+  await saveCopy(app, "packed");
+  const usual = await exportOf(month.doomed);
+  if (scale === 1) return [packing, usual];
+  await restoreCopy(app, "packed");
+  return [packing, usual, await exportOf(await multiply(month, scale))];
 }
 
 export async function measureMemory(options: BenchOptions): Promise<Finding[]> {
   process.env.MINIFLARE_WORKERD_V8_FLAGS = HEAP_LIMIT;
   try {
-    return [await measureExport(await freePort(), options), ...(await measureSelection(await freePort()))];
+    return [
+      ...(await measureMonth(await freePort(), options)),
+      ...(await measureSelection(await freePort())),
+    ];
   } finally {
     delete process.env.MINIFLARE_WORKERD_V8_FLAGS;
   }

@@ -3,8 +3,9 @@ export interface Finding {
   measured: string;
   baseline?: string;
   ratio?: string;
-  target: string;
-  met: boolean;
+  /** Absent for a figure that is only reported. */
+  target?: string;
+  met?: boolean;
 }
 
 /** The nearest-rank percentile; `share` runs from 0 to 1. */
@@ -28,27 +29,31 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - started;
 }
 
-/** The medians of two series of times, of which ours may be `most` times the baseline's. */
+/** Two figures, of which ours may be `most` times the baseline's. */
+export function ratioOf(work: string, ours: number, baseline: number, unit: string, most: number): Finding {
+  return {
+    work,
+    measured: figure(ours, unit),
+    baseline: figure(baseline, unit),
+    ratio: `${(ours / baseline).toFixed(2)}×`,
+    target: `at most ${most}×`,
+    met: ours <= most * baseline,
+  };
+}
+
+/** The same for the medians of two series of times. */
 export function timeRatio(
   work: string,
   ours: readonly number[],
   baseline: readonly number[],
   most: number,
 ): Finding {
-  const ratio = median(ours) / median(baseline);
-  return {
-    work,
-    measured: figure(median(ours), "ms"),
-    baseline: figure(median(baseline), "ms"),
-    ratio: `${ratio.toFixed(2)}×`,
-    target: `at most ${most}×`,
-    met: ratio <= most,
-  };
+  return ratioOf(work, median(ours), median(baseline), "ms", most);
 }
 
 export const HEADER =
   "| Work | Measured | Baseline | Ratio | Target | Result |\n| --- | --- | --- | --- | --- | --- |";
 
-export function asRow({ work, measured, baseline = "", ratio = "", target, met }: Finding): string {
-  return `| ${work} | ${measured} | ${baseline} | ${ratio} | ${target} | ${met ? "met" : "MISSED"} |`;
+export function asRow({ work, measured, baseline = "", ratio = "", target = "", met }: Finding): string {
+  return `| ${work} | ${measured} | ${baseline} | ${ratio} | ${target} | ${met === undefined ? "" : met ? "met" : "MISSED"} |`;
 }

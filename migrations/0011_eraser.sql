@@ -43,6 +43,9 @@ begin
   raise exception 'Rows remain in %, but deleting them removed nothing', relation;
 end $$;
 
+-- The sources say which kinds there are.
+alter table devices drop constraint devices_kind_check;
+
 -- The eraser walks a project's devices in id order, and then its rows of no device in time order.
 create index devices_by_project on devices (project_id, id);
 create index app_sessions_unowned on app_sessions (project_id, received_at) where device_id is null;

@@ -10,6 +10,7 @@ export interface StackFlags {
   stateDir: string;
   demoDevices?: number;
   demoHeartbeats?: number;
+  demoDays?: number;
   json?: boolean;
 }
 
@@ -26,7 +27,8 @@ export function withStackFlags(command: Command): Command {
       "--demo-heartbeats <k>",
       "give each silent device k heartbeats",
       wholeNumber(0, MAX_SEEDED_HEARTBEATS),
-    );
+    )
+    .option("--demo-days <d>", "spread those heartbeats over d days (default: 4)", wholeNumber(1, 365));
 }
 
 export function stackOptions({
@@ -34,11 +36,12 @@ export function stackOptions({
   stateDir,
   demoDevices,
   demoHeartbeats,
+  demoDays,
   json,
 }: StackFlags): StackOptions {
-  if (demoDevices === undefined && demoHeartbeats === undefined)
+  if (demoDevices === undefined && demoHeartbeats === undefined && demoDays === undefined)
     return { port, stateDir, json, seed: "demo" };
-  const seed = { devices: demoDevices ?? DEMO_DEVICES, heartbeats: demoHeartbeats ?? 0 };
+  const seed = { devices: demoDevices ?? DEMO_DEVICES, heartbeats: demoHeartbeats ?? 0, days: demoDays };
   const total = seed.devices * seed.heartbeats;
   if (total > MAX_SEEDED_HEARTBEATS) {
     throw new CliError(`The demo flags ask for ${total} heartbeats; the limit is ${MAX_SEEDED_HEARTBEATS}.`);

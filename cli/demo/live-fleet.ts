@@ -27,7 +27,7 @@ async function loadAgents({ databaseUrl, tokenSecret }: LiveFleetOptions): Promi
      from devices d
      join device_last_status s on s.device_id = d.id
      left join lateral (
-       select * from device_heartbeats where device_id = d.id and received_at = s.last_seen_at limit 1
+       select * from heartbeat_history where device_id = d.id and received_at = s.last_seen_at limit 1
      ) h on true
      where s.model is not null and d.token_hash = ${seededTokenHash("$1", "d.id")}
      order by s.last_seen_at`,

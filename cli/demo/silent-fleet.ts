@@ -74,7 +74,7 @@ export async function seedSilentFleet(db: Queryable, options: SilentFleetOptions
       `insert into device_heartbeats (device_id, received_at, battery_pct, charging, network, unity,
          agent_version, temperature_c, memory_pressure_pct, uptime_seconds)
        select ($1::uuid[])[i + 1], ${timeOf("n")}, ${readings("i", "round")},
-              26 + (i + round) % 9, 40 + (i + round) % 30, 3600 + n * $3
+              round(260 + 90 * random()) / 10, 40 + 30 * random(), 3600 + n * $3
        from (select n, n % $4::int as i, n / $4 as round from generate_series($5::int, $6::int - 1) n) rows`,
       [idArray, start, gapSeconds, devices, from, to],
     );

@@ -12,12 +12,15 @@ interface Leftovers {
   example: string | null;
 }
 
+/** Packed or not, heartbeats are read through one view and counted under one name. */
+const READ_FROM: Record<string, string> = { device_heartbeats: "heartbeat_history" };
+
 /** From the catalog, so that a table that no purge knows of is searched too. */
 async function tablesWithDeviceId(db: Queryable): Promise<string[]> {
   const { rows } = await db.query<{ name: string }>(`
     select relname as name from pg_class c join pg_attribute on attrelid = c.oid
     where attname = 'device_id' and atttypid = 'uuid'::regtype and relkind in ('r', 'p')
-      and not relispartition and pg_table_is_visible(c.oid)
+      and relname <> 'packed_heartbeats' and not relispartition and pg_table_is_visible(c.oid)
     order by relname`);
   return rows.map(({ name }) => name);
 }
@@ -26,7 +29,7 @@ async function tablesWithDeviceId(db: Queryable): Promise<string[]> {
 async function leftoversIn(db: Queryable, table: string): Promise<Leftovers> {
   const { rows } = await db.query<Leftovers>(`
     with gone as (
-      select device_id, count(*) as n from ${pg.escapeIdentifier(table)} t
+      select device_id, count(*) as n from ${pg.escapeIdentifier(READ_FROM[table] ?? table)} t
       where device_id is not null and not exists (select from devices where id = t.device_id)
       group by device_id
     ), explained as (

@@ -10,7 +10,7 @@ import type { StateDir } from "./state-dir.ts";
 /** The secret from which the demo fleet's device tokens are derived. */
 export const DEMO_SECRET = "DEMO_TOKEN_SECRET";
 
-export type Seed = "none" | "demo" | { devices: number; heartbeats: number };
+export type Seed = "none" | "demo" | { devices: number; heartbeats: number; days?: number };
 
 /** Migrates, and gives a database without users its first admin and `seed`. */
 export async function prepareDatabase(

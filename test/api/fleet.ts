@@ -19,10 +19,15 @@ export function agentOf(app: App, id: string) {
 
 /** Gives each device `heartbeats` rows, interleaved over three daily partitions, a command and a download. */
 export async function seedHistory(app: App, ids: string[], heartbeats: number) {
+  // An earlier tick's pack may be dropping these days.
+  await until(() => insertHistory(app, ids, heartbeats));
+}
+
+async function insertHistory(app: App, ids: string[], heartbeats: number) {
   await app.sql(
     "select ensure_daily_partition('device_heartbeats', current_date - n) from generate_series(0, 3) n",
   );
-  await app.sql(
+  return app.sql(
     `with beats as (
        insert into device_heartbeats (device_id, received_at, battery_pct)
        select id, current_date - 1 - n % 3 + n * interval '1 second', n % 100
@@ -99,11 +104,12 @@ export async function listAll(project: Account, query = {}) {
   }
 }
 
-/** Each row that these devices have, by table and partition. The tables come from the catalog, not the plan. */
+/** Each row that these devices have, by table, packed or not. The tables come from the catalog, not the plan. */
 export async function rowsOf(app: App, ids: string[]) {
   const tables = await app.sql(
     `select c.relname, a.attname from pg_class c join pg_attribute a on a.attrelid = c.oid
-     where c.relkind = 'r' and c.relnamespace = 'public'::regnamespace
+     where c.relkind in ('r', 'v') and not c.relispartition and c.relname <> 'packed_heartbeats'
+       and c.relnamespace = 'public'::regnamespace
        and (a.attname = 'device_id' or (c.relname = 'devices' and a.attname = 'id'))`,
   );
   const reads = tables.map(

@@ -45,7 +45,7 @@ test("all that match Offline are deleted with their history, and none remains", 
   await seen(ui.page.getByRole("heading", { name: "No devices match" }));
   await seen(ui.notices.getByText("History purged · 360 rows"));
   expect(await aliasesLeft(app, owner)).toEqual(["unit-001", "unit-002", "unit-003", "unit-004"]);
-  const history = await app.sql("select from device_heartbeats where device_id = any($1)", [
+  const history = await app.sql("select from heartbeat_history where device_id = any($1)", [
     offline.map(({ id }) => id),
   ]);
   expect(history).toHaveLength(0);

@@ -42,7 +42,7 @@ test("a start serves its login, refuses a twin, and recovers from a kill", async
 
   expect((await api.get("/admin/devices?status=offline")).body.total_count).toBe(3);
   const stored = await sql(
-    "select alias from device_heartbeats h join devices on id = device_id order by received_at",
+    "select alias from heartbeat_history h join devices on id = device_id order by received_at",
   );
   expect(stored.map(({ alias }) => alias.at(-1)).join("")).toBe("123".repeat(8));
   const selection = (await api.post("/admin/devices/selection", { filter: { query: "device-0000001" } }))
@@ -95,7 +95,7 @@ test("a first start that is killed twice on its way still ends in a live demo fl
   ]) {
     expect(await count(filter), filter).toBeGreaterThan(10);
   }
-  for (const table of ["device_heartbeats", "fcm_dispatches", "apk_download_events"]) {
+  for (const table of ["heartbeat_history", "fcm_dispatches", "apk_download_events"]) {
     const [{ devices }] = await sql(`select count(distinct device_id)::int as devices from ${table}`);
     expect(devices, table).toBeGreaterThan(1000);
   }

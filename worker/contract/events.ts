@@ -23,6 +23,7 @@ type SystemLogEvent =
   | "operation.ended"
   | "partition.created"
   | "partition.dropped"
+  | "partition.packed"
   | "request.failed"
   | "request.refused";
 

@@ -72,3 +72,11 @@ export function seconds(count: number): SQL {
 export function containing(text: string): string {
   return `%${text.replace(/[\\%_]/g, "\\$&")}%`;
 }
+
+/**
+ * The planner cannot see how long a stored id list is. If it chose to scan the table, it would search
+ * that list once for every row, so the transaction is held to indexes.
+ */
+export const useIndexes: SQL = sql`
+  select set_config(name, 'off', true)
+  from unnest(array['enable_seqscan', 'enable_bitmapscan', 'enable_sort', 'jit']) name`;

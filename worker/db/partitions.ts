@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Services } from "../platform/services.ts";
-import { queryRows } from "./client.ts";
+import { queryRows, transact } from "./client.ts";
 
 const DAYS_AHEAD = 3;
 const today = sql`(now() at time zone 'UTC')::date`;
@@ -28,26 +28,37 @@ export async function createPartitionsAhead({ db, log }: Services, parent: strin
   for (const { day } of created) log.info("partition.created", { table: parent, day });
 }
 
-/** Drops the days that lie wholly outside the retention period, without ever blocking an insert. */
-export async function dropExpiredPartitions(
-  { db, log }: Services,
-  parent: string,
-  days: number,
-): Promise<void> {
-  const expired = await queryRows<{ name: string; attached: boolean; detaching: boolean }>(
-    db,
-    sql`select * from (${leavesOf(sql`${parent}::text`)}) leaf
-        where substring(name from '_([0-9]{8})$') < to_char(${today} - ${days}::int, 'YYYYMMDD')
-        order by detaching desc, name`,
-  );
-  for (const leaf of expired) {
-    const table = sql.identifier(leaf.name);
-    if (leaf.attached) {
-      // An interrupted concurrent detach can only be finalised, and blocks all others until it is.
-      const mode = leaf.detaching ? sql`finalize` : sql`concurrently`;
-      await db.execute(sql`alter table ${sql.identifier(parent)} detach partition ${table} ${mode}`);
-    }
-    await db.execute(sql`drop table if exists ${table}`);
-    log.info("partition.dropped", { table: parent, partition: leaf.name });
+/** Gives the start of the UTC day this many days ago. */
+export function startOfDay(daysAgo: number): SQL {
+  return sql`((${today} - ${daysAgo}::int)::timestamp at time zone 'UTC')`;
+}
+
+export interface Leaf {
+  name: string;
+  attached: boolean;
+  detaching: boolean;
+}
+
+/** A row takes its transaction's time, so a day is still open to those that began before midnight. */
+const firstOpenDay = sql`${today} - ((now() at time zone 'UTC')::time < '00:02')::int`;
+
+/** The Leaf of each closed day, oldest first. An interrupted detach blocks all others, so it leads. */
+export function closedDays(parent: string): SQL {
+  return sql`
+    select * from (${leavesOf(sql`${parent}::text`)}) leaf
+    where substring(name from '_([0-9]{8})$') < to_char(${firstOpenDay}, 'YYYYMMDD')
+    order by detaching desc, name`;
+}
+
+/** Drops a partition without ever blocking an insert. One that has a row stays. */
+export async function dropIfEmpty({ db, log }: Services, parent: string, leaf: Leaf): Promise<void> {
+  const table = sql.identifier(leaf.name);
+  const isEmpty = sql`not exists (select from ${table})`;
+  if ((await queryRows(db, sql`select where ${isEmpty}`)).length === 0) return;
+  if (leaf.attached) {
+    const mode = leaf.detaching ? sql`finalize` : sql`concurrently`;
+    await db.execute(sql`alter table ${sql.identifier(parent)} detach partition ${table} ${mode}`);
   }
+  await transact(db, [sql`lock table ${table}`, sql`select insist(${isEmpty})`, sql`drop table ${table}`]);
+  log.info("partition.dropped", { table: parent, partition: leaf.name });
 }

@@ -17,7 +17,7 @@ async function deletedWithExport(options = {}) {
   await agentOf(app, ids[0]).post("/v1/devices/fcm-token", { fcm_token: "push-secret" });
   await app.sql("update devices set alias = $2 where id = $1", [ids[1], 'Two\nlines "🙂"']);
   const heartbeats = await app.sql(
-    "select to_jsonb(h) as row from device_heartbeats h where device_id = any($1)",
+    "select to_jsonb(h) as row from heartbeat_history h where device_id = any($1)",
     [ids],
   );
   const { operation_id: id } = await remove(project, { device_ids: ids, export: true, ...options });

@@ -70,7 +70,7 @@ test("every table with a device_id column is in the plan, and indexed by it", as
     order by c.relname`);
   expect(tables).toEqual(
     historyTables
-      .map(({ name }) => name)
+      .flatMap(({ name, packing }) => (packing ? [name, packing.name] : name))
       .sort()
       .map((name) => ({ name, indexed: true })),
   );

@@ -36,7 +36,7 @@ test("a run's page follows the purge, and lists deleted and skipped devices", as
 
 test("history that was kept can be purged later", async () => {
   const { owner, devices } = await newFleet(app, 2);
-  const history = () => app.sql("select from device_heartbeats where device_id = $1", [devices[0].id]);
+  const history = () => app.sql("select from heartbeat_history where device_id = $1", [devices[0].id]);
   const ui = devicesScreen(await open("/devices", owner));
   await ui.box("unit-001").check();
   await ui.prepareDelete(1);

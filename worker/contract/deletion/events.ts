@@ -26,5 +26,6 @@ export type DeletionLogEvent =
   | "device.purge.progress"
   | "lorawan.delete.request"
   | "lorawan.delete.completed"
+  | "history.expired"
   | "cleanup.rule.evaluated"
   | "cleanup.rule.failed";

@@ -1,4 +1,5 @@
 import type { SQL } from "drizzle-orm";
+import type { Packing } from "../../db/packing.ts";
 import type { Feature } from "../../engine/feature.ts";
 
 /** A table whose `device_id` column outlives the device until a purge. It needs an index led by that column. */
@@ -6,13 +7,19 @@ export interface HistoryTable {
   name: string;
   /** When a row arrived. It decides a row's age, for retention and for deletes by date. */
   timeColumn: string;
+  /** It tells a device's rows apart: `id` by default. A packed table needs none. */
+  keyColumn?: string;
+  /** Columns that an export leaves out. */
+  unexported?: readonly string[];
   /** It has `project_id`, and may hold rows of no device, indexed by project and time. */
   knowsProject?: boolean;
+  /** It is partitioned by day, and closed days move here. They are counted and erased under its name. */
+  packing?: Packing;
   /** True of rows that are still in use however old they are. Retention leaves them. */
   inUse?: SQL;
   /** The most rows that one step may take, where a row costs more than a heartbeat does. */
   stepRows?: number;
-  /** Its rows are updated, and writers lock them in the order of this key, so the eraser does too. */
+  /** Writers lock several of its rows in the order of this column, so the eraser does too. */
   lockedBy?: string;
   /** A statement that leaves behind what must outlive deleted rows, which it reads from `deleted`. */
   bequeath?: (deleted: SQL) => SQL;

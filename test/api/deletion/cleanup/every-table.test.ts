@@ -146,7 +146,9 @@ describe.each([
       type === "all" && full.earlierRun,
     );
 
-    const { device_last_status: _, device_tags: __, ...deleted } = gone;
+    const { device_last_status: _, device_tags: __, packed_heartbeats, ...deleted } = gone;
+    // The fixture packs one heartbeat a row.
+    if (packed_heartbeats) deleted.device_heartbeats += packed_heartbeats;
     expect(nonZero(preview.rows)).toEqual(type === "screens" ? changed : deleted);
     expect(nonZero(preview.rows_unlinked)).toEqual(type === "screens" ? {} : changed);
     expect([run.succeeded, run.skipped]).toEqual([preview.deletedCount, preview.skipped]);

@@ -56,6 +56,11 @@ export async function fullProject(app: App) {
   const four = [0, 1, 2, 3];
   const phones = await seedFleet(app, project, 4);
   await seedHistory(app, phones, 3);
+  await app.sql(
+    `insert into packed_heartbeats select id, at, at, 1, array[at], '{1}', '{t}', '{1}', '{1}', '{1}', '{wifi}', '{down}', '{1}'
+     from unnest($1::uuid[]) id, (select now() - interval '9 days' as at) day`,
+    [phones],
+  );
   await app.sql("update devices set tags = '{lab}' where id = any($1)", [phones]);
   const devEuis = four.map((n) => `A84041000000000${n}`);
   const sensors = await Promise.all(devEuis.map((devEui) => seedSensor(app, project.id, devEui)));

@@ -21,7 +21,7 @@ test("heartbeats that find no partition create it and lose nothing", async () =>
   expect(await app.sql("select from device_heartbeats")).toHaveLength(8);
 });
 
-test("the cron creates days ahead and drops those past retention, a half-dropped one too", async () => {
+test("the cron creates days ahead and drops closed ones, a half-dropped one too", async () => {
   await app.sql(
     "select ensure_daily_partition('device_heartbeats', current_date - n) from unnest(array[30, 31, 40]) n",
   );
@@ -32,10 +32,6 @@ test("the cron creates days ahead and drops those past retention, a half-dropped
     `alter table device_heartbeats detach partition device_heartbeats_${old}; drop table device_heartbeats_${ahead}`,
   );
 
-  await app.cron();
-  expect(await days()).toEqual([-30, 0, 1, 2, 3]);
-
-  await app.restart({ HEARTBEAT_RETENTION_DAYS: 7 });
   await app.cron();
   expect(await days()).toEqual([0, 1, 2, 3]);
 });

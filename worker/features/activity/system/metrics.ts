@@ -3,6 +3,7 @@ import { onlyRow, queryRows } from "../../../db/client.ts";
 import { type Metric, PROMETHEUS_TEXT, renderMetrics } from "../../../engine/metrics.ts";
 import { route } from "../../../platform/route.ts";
 import type { Database } from "../../../platform/services.ts";
+import { daysToPack } from "../../sources/android/pack.ts";
 import { historyTables } from "../../sources/index.ts";
 
 const DURATION_BUCKETS_MS = [25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000];
@@ -22,6 +23,7 @@ interface Totals {
   oldest_export_seconds: number;
   oldest_run_seconds: number;
   stopped_rules: number;
+  days_to_pack: number;
   actions: ActionTotals[] | null;
 }
 
@@ -45,7 +47,7 @@ async function readTotals(db: Database, projectId: string): Promise<Totals> {
         from bulk_operation_runs where project_id = ${projectId}
       ),
       jobs as (select purge_jobs.* from purge_jobs join runs on runs.id = run_id)
-      select * from (
+      select *, ${daysToPack} as days_to_pack from (
         select coalesce(sum(size), 0)::float8 as devices_deleted
         from deleted_device_batches join runs on runs.id = run_id
       ) of_batches, (
@@ -177,6 +179,12 @@ function toMetrics(totals: Totals): Metric[] {
       totals.oldest_run_seconds,
     ),
     single("cleanup_rules_stopped", "gauge", "Rules that wait for an owner's answer.", totals.stopped_rules),
+    single(
+      "history_days_to_pack",
+      "gauge",
+      "Closed days of heartbeats that are not packed yet, in all projects.",
+      totals.days_to_pack,
+    ),
     ...runMetrics(totals.actions ?? []),
   ];
 }

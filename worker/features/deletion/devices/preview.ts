@@ -1,10 +1,9 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { RunFailure } from "../../../contract/activity/runs.ts";
-import { onlyRow, transact } from "../../../db/client.ts";
+import { onlyRow, transact, useIndexes } from "../../../db/client.ts";
 import type { Services } from "../../../platform/services.ts";
 import type { HistoryTable } from "../../sources/source.ts";
 import { countRows } from "../eraser/count.ts";
-import { useDeviceIndex } from "../eraser/relations.ts";
 
 export interface Footprint {
   /** Devices that a delete would remove now. */
@@ -32,7 +31,7 @@ export async function measureFootprint(
   { tables, seenAfter, spareSeen = false }: FootprintOptions,
 ): Promise<Footprint> {
   const rows = await transact<Footprint>(db, [
-    useDeviceIndex,
+    useIndexes,
     sql`
       with requested as materialized (select unnest(${ids}) as id),
       found as materialized (

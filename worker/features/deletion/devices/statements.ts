@@ -1,6 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { RunFailure } from "../../../contract/activity/runs.ts";
 import { MAX_BULK_DELETE_DEVICES, MAX_LISTED_FAILURES, SAMPLE_ALIASES } from "../../../contract/limits.ts";
+import { textArray } from "../../../db/client.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
 import { elapsedMs } from "../../../engine/runs/kind.ts";
 import { awaitErasure } from "../../fleet/erasure-lock.ts";
@@ -9,17 +10,24 @@ import { tombstones } from "../../sources/index.ts";
 import { createPurgeJob, type NewPurge } from "../purge/job.ts";
 import type { DeleteParams } from "./params.ts";
 
-/**
- * Tokens are left out: an export must not let anyone act as a device, or push to it. So is our own
- * bookkeeping. The two sides always pair up; the join is full only because that cannot be planned as a
- * nested loop.
- */
+/** An export must not let anyone act as a device, or push to it. The rest is our own bookkeeping. */
+const UNEXPORTED = [
+  "token_hash",
+  "fcm_token",
+  "device_id",
+  "twinned",
+  "claimed_at",
+  "reported_at",
+  "clock_lag",
+  "given_name",
+];
+
+/** The two sides always pair up; the join is full only because that cannot be planned as a nested loop. */
 function stageForExport(runId: string): SQL {
   return sql`
     staged as (
       insert into export_staging (run_id, id, record)
-      select ${runId}::uuid, id, (to_jsonb(gone) || to_jsonb(unlisted))
-        - array['token_hash', 'fcm_token', 'device_id', 'twinned', 'reported_at', 'clock_lag', 'given_name']
+      select ${runId}::uuid, id, (to_jsonb(gone) || to_jsonb(unlisted)) - ${textArray(UNEXPORTED)}
       from gone full join unlisted on device_id = id
     ),`;
 }

@@ -1,18 +1,18 @@
 import { type SQL, sql } from "drizzle-orm";
 import { MAX_LISTED_FAILURES } from "../../../contract/limits.ts";
-import { jsonObject, onlyRow, transact } from "../../../db/client.ts";
+import { jsonObject, onlyRow, transact, useIndexes } from "../../../db/client.ts";
 import type { Database } from "../../../platform/services.ts";
 import {
   type ErasedTable,
   erasableDevices,
   heldDevices,
-  inSpan,
   type LiveErasure,
   rowsOf,
   type Span,
   unownedRows,
 } from "./erasure.ts";
-import { useDeviceIndex } from "./relations.ts";
+import { readingsIn } from "./packed.ts";
+import { inSpan, packedDays, type Relation } from "./relations.ts";
 
 /** Rows by table. */
 export type Counts = Record<string, number>;
@@ -26,14 +26,20 @@ export function noRows(tables: readonly { name: string }[]): Counts {
 }
 
 function countIn(table: ErasedTable, span: Span, whose: SQL): SQL {
-  return sql`(select count(*) from ${sql.identifier(table.name)} where ${whose} and ${inSpan(table, span)})`;
+  const counts = [{ table, name: table.name }, ...packedDays(table)].map((relation: Relation) => {
+    const count = relation.packing
+      ? sql`coalesce(sum(${readingsIn(relation.packing, span)}), 0)`
+      : sql`count(*)`;
+    return sql`(select ${count} from ${sql.identifier(relation.name)} where ${whose} and ${inSpan(relation, span)})`;
+  });
+  return sql.join(counts, sql` + `);
 }
 
 function totalIn(span: Span, whose: SQL): SQL {
   return sql.join([sql`0`, ...span.tables.map((table) => countIn(table, span, whose))], sql` + `);
 }
 
-/** Gives the Counts of the devices in a query, and of `unowned` rows. Run it after useDeviceIndex. */
+/** Gives the Counts of the devices in a query, and of `unowned` rows. Run it after useIndexes. */
 export function countRows(span: Span, devices: SQL, unowned?: SQL): SQL {
   const count = (table: ErasedTable): SQL => {
     const owned = countIn(table, span, sql`device_id = any((select ids from counted)::uuid[])`);
@@ -73,5 +79,5 @@ export function sizeOf(erasure: LiveErasure): SQL {
 
 /** The value of a count, from one snapshot and without any lock. */
 export async function readCount<Value>(db: Database, count: SQL): Promise<Value> {
-  return onlyRow(await transact<{ value: Value }>(db, [useDeviceIndex, sql`select ${count} as value`])).value;
+  return onlyRow(await transact<{ value: Value }>(db, [useIndexes, sql`select ${count} as value`])).value;
 }

@@ -43,29 +43,26 @@ function liveDevices({ projectId, deviceIds }: LiveErasure): SQL {
 }
 
 /**
- * The devices whose rows may go, as `id`. With `inSpan` this is the one rule for what is spared. A
- * device on hold is left out. So is a deleted one: its history is its own purge's to take, which leaves
- * it alone while the delete keeps it or an export awaits it.
+ * True of a row of devices whose history may go. With a table's `inUse`, this is the one rule for what is
+ * spared. A device on hold is left out. So is a deleted one, which has no such row: its history is its own
+ * purge's to take, and that leaves it alone while the delete keeps it or an export awaits it.
  */
+export const isErasable: SQL = sql`hold_reason is null`;
+
+/** The devices whose rows an erasure takes, as `id`. */
 export function erasableDevices(erasure: Erasure, batch?: number): SQL {
-  if ("projectId" in erasure) return sql`${liveDevices(erasure)} and hold_reason is null`;
+  if ("projectId" in erasure) return sql`${liveDevices(erasure)} and ${isErasable}`;
   const only = batch === undefined ? sql`` : sql`and seq = ${batch}`;
   return sql`select unnest(device_ids) as id from deleted_device_batches where run_id = ${erasure.deletedBy} ${only}`;
 }
 
 export function heldDevices(erasure: LiveErasure): SQL {
-  return sql`${liveDevices(erasure)} and hold_reason is not null`;
+  return sql`${liveDevices(erasure)} and not ${isErasable}`;
 }
 
-export function inSpan(table: ErasedTable, { from, to, isRetention }: Span): SQL {
-  const time = sql.identifier(table.timeColumn);
-  const conditions = [
-    from && sql`${time} >= ${from}`,
-    to && sql`${time} < ${to}`,
-    table.only,
-    isRetention && table.inUse && sql`not (${table.inUse})`,
-  ];
-  return sql.join([sql`true`, ...conditions.filter((condition) => !!condition)], sql` and `);
+/** True if `earliest` is not before the span and `latest` is not after it. */
+export function between(earliest: SQL, latest: SQL, { from, to }: Span): SQL {
+  return sql`${from ? sql`${earliest} >= ${from}` : sql`true`} and ${to ? sql`${latest} < ${to}` : sql`true`}`;
 }
 
 /** True of the rows of no device that it covers. Absent if it covers none. */

@@ -1,11 +1,10 @@
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { jsonb } from "../../../db/client.ts";
+import { jsonb, useIndexes } from "../../../db/client.ts";
 import type { RunRow, RunWork } from "../../../engine/runs/kind.ts";
 import type { Services } from "../../../platform/services.ts";
 import { countHeld, listHolds } from "./count.ts";
 import type { Erasure, LiveErasure } from "./erasure.ts";
-import { useDeviceIndex } from "./relations.ts";
 import type { Recorder } from "./remove.ts";
 import { cursorSchema, planStep, START } from "./step.ts";
 
@@ -41,7 +40,7 @@ export async function nextErasureStep(
 /** Counts what holds keep from a run now, and names them unless deleting its devices has. */
 export function countSkipped(runId: string, erasure: LiveErasure): SQL[] {
   return [
-    useDeviceIndex,
+    useIndexes,
     sql`
       update bulk_operation_runs set held_rows = held.rows, skipped = skipped - held_rows + held.rows,
         failures = case when skipped > held_rows then failures else ${listHolds(erasure)} end

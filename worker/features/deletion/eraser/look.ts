@@ -1,9 +1,9 @@
 import { type SQL, sql } from "drizzle-orm";
 import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
-import { onlyRow, transact } from "../../../db/client.ts";
+import { onlyRow, transact, useIndexes } from "../../../db/client.ts";
 import type { Database } from "../../../platform/services.ts";
-import { type ErasedTable, type Erasure, erasableDevices, inSpan, rowsOf, unownedRows } from "./erasure.ts";
-import { listRelations, type Relation, useDeviceIndex } from "./relations.ts";
+import { type ErasedTable, type Erasure, erasableDevices, rowsOf, unownedRows } from "./erasure.ts";
+import { inSpan, listRelations, type Relation } from "./relations.ts";
 
 const SLICE_DEVICES = MAX_BULK_DELETE_DEVICES;
 
@@ -71,9 +71,10 @@ export async function look(db: Database, erasure: Erasure, stretch: Stretch): Pr
   const walk = walkOf(erasure, stretch);
   const relations = await listRelations(db, walk.tables);
   const probes = relations.map(
-    ({ table, name }) => sql`(
-      select ${name}::text as name, ${walk.keyOf(table)} as key, ctid as place from ${sql.identifier(name)}
-      where ${walk.whose(table)} and ${inSpan(table, erasure)} order by key limit 1)`,
+    (relation) => sql`(
+      select ${relation.name}::text as name, ${walk.keyOf(relation.table)} as key, ctid as place
+      from ${sql.identifier(relation.name)}
+      where ${walk.whose(relation.table)} and ${inSpan(relation, erasure)} order by key limit 1)`,
   );
   const lowest =
     probes.length > 0
@@ -81,7 +82,7 @@ export async function look(db: Database, erasure: Erasure, stretch: Stretch): Pr
       : sql`select '' as name, '' as key, '' as place limit 0`;
   const { places, ...seen } = onlyRow(
     await transact<Omit<Sighting, "found"> & { places: Record<string, string> | null }>(db, [
-      useDeviceIndex,
+      useIndexes,
       sql`
         select min(key::text) as key, json_object_agg(name, place) as places,
           ${walk.rest}::text as rest, ${walk.hasNext} as "hasNext"

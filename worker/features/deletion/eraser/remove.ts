@@ -1,7 +1,9 @@
 import { type SQL, sql } from "drizzle-orm";
+import { useIndexes } from "../../../db/client.ts";
 import { lockForErasure } from "../../fleet/erasure-lock.ts";
-import { type Erasure, erasableDevices, inSpan, rowsOf, unownedRows } from "./erasure.ts";
-import { type Relation, useDeviceIndex } from "./relations.ts";
+import { type Erasure, erasableDevices, rowsOf, unownedRows } from "./erasure.ts";
+import { repackRest } from "./packed.ts";
+import { inSpan, type Relation } from "./relations.ts";
 
 /** Some of one relation's rows. */
 export interface Chunk extends Relation {
@@ -20,46 +22,50 @@ export type Removed = {
 /** Makes an UPDATE that adds these Counts, as jsonb, to the caller's own. */
 export type Recorder = (counts: SQL) => SQL;
 
-/** Subqueries, of which the one called `as` has a row for each row that went. */
-function take({ table, name, whose, first }: Chunk, erasure: Erasure, as: string): SQL[] {
+/** Subqueries, and from them the number of rows that went. */
+function take(chunk: Chunk, erasure: Erasure, as: string): { steps: SQL[]; count: SQL } {
+  const { table, name, packing, whose, first } = chunk;
   const leaf = sql.identifier(name);
-  const matches = sql`${whose} and ${inSpan(table, erasure)}`;
+  const matches = sql`${whose} and ${inSpan(chunk, erasure)}`;
   // Always the leaf, never the parent: a ctid repeats across partitions.
   const key = sql.identifier(table.lockedBy ?? "ctid");
   const among = (rows: SQL): SQL => sql`${key} = any(array(select ${key} from ${leaf} where ${rows}))`;
   const picked = first ? among(sql`${matches} ${first}`) : matches;
   const chosen = table.lockedBy ? among(sql`${picked} order by ${key} for update`) : picked;
-  const taken = sql.identifier(as);
-  if (table.set) return [sql`${taken} as (update ${leaf} set ${table.set} where ${chosen} returning 1)`];
-  if (!table.bequeath) return [sql`${taken} as (delete from ${leaf} where ${chosen} returning 1)`];
-  return [
-    sql`${taken} as (delete from ${leaf} where ${chosen} returning *)`,
-    sql`${sql.identifier(`${as}_estate`)} as (${table.bequeath(sql`${taken}`)})`,
-  ];
+  const [taken, left] = [sql`${sql.identifier(as)}`, sql`${sql.identifier(`${as}_left`)}`];
+  const change = table.set ? sql`update ${leaf} set ${table.set}` : sql`delete from ${leaf}`;
+  const leaves = packing ? repackRest(packing, erasure, taken) : !table.set && table.bequeath?.(taken);
+  const sizeOf = (rows: SQL): SQL => sql`(select coalesce(sum(size), 0) from ${rows})`;
+  return {
+    steps: leaves
+      ? [sql`${taken} as (${change} where ${chosen} returning *)`, sql`${left} as (${leaves})`]
+      : [sql`${taken} as (${change} where ${chosen} returning 1)`],
+    count: packing ? sql`${sizeOf(taken)} - ${sizeOf(left)}` : sql`(select count(*) from ${taken})`,
+  };
 }
 
 /**
  * The only statements that remove history. The rows go and are counted together, so the counts are
  * exact whatever crashes. The last gives a Removed for each chunk.
  */
-export function removeChunks(erasure: Erasure, chunks: readonly Chunk[], record: Recorder): SQL[] {
-  const counts = chunks.map(
-    ({ table, name }, at) =>
-      sql`select ${table.name}::text as table, ${name}::text as relation, count(*)::int as rows
-          from ${sql.identifier(`taken_${at}`)}`,
+export function removeChunks(erasure: Erasure, chunks: readonly Chunk[], record?: Recorder): [SQL, ...SQL[]] {
+  const takes = chunks.map((chunk, at) => ({ ...chunk, ...take(chunk, erasure, `taken_${at}`) }));
+  const counts = takes.map(
+    ({ table, name, count }) =>
+      sql`select ${table.name}::text as table, ${name}::text as relation, (${count})::int as rows`,
   );
   const byTable = sql`(
     select jsonb_object_agg(name, rows) from (select removed.table as name, sum(rows) as rows from removed group by 1) sums)`;
   return [
+    useIndexes,
     ...("projectId" in erasure ? [lockForErasure(erasure.projectId)] : []),
-    useDeviceIndex,
     sql`
       with ${sql.join(
-        chunks.flatMap((chunk, at) => take(chunk, erasure, `taken_${at}`)),
+        takes.flatMap(({ steps }) => steps),
         sql`, `,
       )},
-      removed as materialized (${sql.join(counts, sql` union all `)}),
-      recorded as (${record(byTable)})
+      removed as materialized (${sql.join(counts, sql` union all `)})
+      ${record ? sql`, recorded as (${record(byTable)})` : sql``}
       select * from removed`,
   ];
 }

@@ -1,9 +1,13 @@
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import type { Services } from "../../../platform/services.ts";
-import { type Erasure, inSpan } from "./erasure.ts";
+import type { Erasure } from "./erasure.ts";
 import { look, type Sighting, walkOf } from "./look.ts";
-import { type Chunk, type Recorder, removeChunks } from "./remove.ts";
+import { inSpan } from "./relations.ts";
+import { type Recorder, removeChunks } from "./remove.ts";
+
+/** A packed row fills a good part of a page. */
+const PACKED_STEP_ROWS = 10_000;
 
 /** How far an erasure has come. A look has found no row before `from`. */
 export const cursorSchema = z.object({
@@ -23,7 +27,7 @@ export interface Step {
   /** To be saved in the step's transaction. */
   cursor: Cursor;
   /** For a step that removes rows. `removal`'s last statement gives what went; `checks` follow it. */
-  sweep?: { relation: string; removal: SQL[]; checks: SQL[] };
+  sweep?: { relation: string; removal: [SQL, ...SQL[]]; checks: SQL[] };
 }
 
 function movedTo(erasure: Erasure, cursor: Cursor, from: string): Cursor {
@@ -50,7 +54,7 @@ export async function planStep(
   { db, settings }: Services,
   erasure: Erasure,
   cursor: Cursor,
-  record: Recorder,
+  record?: Recorder,
 ): Promise<Step | undefined> {
   const seen = await look(db, erasure, cursor);
   const found = seen.found.slice(0, settings.PURGE_CHUNK_ROWS);
@@ -60,18 +64,16 @@ export async function planStep(
   }
   const walk = walkOf(erasure, { ...cursor, from: seen.key });
   const share = Math.floor(settings.PURGE_CHUNK_ROWS / found.length);
-  const chunks = found.map(({ table, name, place }): Chunk & { place: string } => ({
-    table,
-    name,
-    place,
-    whose: walk.whose(table),
-    first: sql`order by ${walk.keyOf(table)} limit ${Math.min(share, table.stepRows ?? share)}`,
-  }));
+  const chunks = found.map((relation) => {
+    const most = relation.packing ? PACKED_STEP_ROWS : (relation.table.stepRows ?? share);
+    const first = sql`order by ${walk.keyOf(relation.table)} limit ${Math.min(share, most)}`;
+    return { ...relation, whose: walk.whose(relation.table), first };
+  });
   // Without this, a trigger or a row policy that shields rows would keep the job spinning for ever.
   const checks = chunks.map(
-    ({ table, name, place, whose }) => sql`
-      select refuse_leftover(${name}) from ${sql.identifier(name)}
-      where ctid = ${place}::tid and (${whose} and ${inSpan(table, erasure)}) is true`,
+    (chunk) => sql`
+      select refuse_leftover(${chunk.name}) from ${sql.identifier(chunk.name)}
+      where ctid = ${chunk.place}::tid and (${chunk.whose} and ${inSpan(chunk, erasure)}) is true`,
   );
   return {
     cursor: cursor.swept ? movedTo(erasure, cursor, seen.key) : { ...cursor, swept: true },

@@ -1,7 +1,7 @@
 import { constants, crc32, deflateRawSync } from "node:zlib";
 
 /** What the end of a gzip file needs to know about all that came before. */
-export interface GzipState {
+interface GzipState {
   crc: number;
   length: number;
 }
@@ -15,7 +15,7 @@ export const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
 export function gzipPiece(text: string, { crc, length }: GzipState): { bytes: Uint8Array; state: GzipState } {
   const raw = Buffer.from(text);
   return {
-    bytes: deflateRawSync(raw, { finishFlush: constants.Z_SYNC_FLUSH }),
+    bytes: deflateRawSync(raw, { level: constants.Z_BEST_SPEED, finishFlush: constants.Z_SYNC_FLUSH }),
     state: { crc: crc32(raw, crc), length: length + raw.length },
   };
 }

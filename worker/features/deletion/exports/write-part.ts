@@ -1,12 +1,13 @@
 import { eq, sql } from "drizzle-orm";
+import { z } from "zod";
 import { jsonb, seconds, transact } from "../../../db/client.ts";
 import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
 import { deviceExports } from "../../../db/schema/exports.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
 import type { Services } from "../../../platform/services.ts";
 import { enqueuePurge, queued } from "../purge/job.ts";
-import { GZIP_HEADER, type GzipState, gzipPiece, gzipTrailer } from "./gzip-parts.ts";
-import { type ExportCursor, readPages } from "./read-pages.ts";
+import { GZIP_HEADER, gzipPiece, gzipTrailer } from "./gzip-parts.ts";
+import { exportCursor, readPages } from "./read-pages.ts";
 import { exportPrefix } from "./storage.ts";
 
 /** Before compression. A download reads one object for each part, and may make 10,000 requests. */
@@ -14,10 +15,11 @@ const PART_BYTES = 64 * 1024 * 1024;
 /** Rows that do not compress must not fill the isolate. */
 const MAX_STORED_PART_BYTES = 8 * 1024 * 1024;
 
-interface Progress {
-  gzip: GzipState;
-  cursor?: ExportCursor;
-}
+const progressSchema = z.object({
+  gzip: z.object({ crc: z.number(), length: z.number() }),
+  cursor: exportCursor.optional(),
+});
+type Progress = z.output<typeof progressSchema>;
 
 type Job = typeof deviceExports.$inferSelect;
 
@@ -25,13 +27,17 @@ interface Part {
   bytes: Uint8Array;
   progress: Progress;
   rows: Record<string, number>;
+  isFirst: boolean;
   isLast: boolean;
 }
 
 async function buildPart(services: Services, job: Job, hasTime: () => boolean): Promise<Part> {
-  const start = (job.progress as Progress | null) ?? { gzip: { crc: 0, length: 0 } };
-  const pieces: Uint8Array[] = job.parts.length === 0 ? [GZIP_HEADER] : [];
-  const rows = { ...job.rows_exported };
+  // Progress that an earlier release saved in another form cannot be trusted, so that file starts again.
+  const saved = progressSchema.safeParse(job.progress).data;
+  const start = saved ?? { gzip: { crc: 0, length: 0 } };
+  const isFirst = !saved;
+  const pieces: Uint8Array[] = isFirst ? [GZIP_HEADER] : [];
+  const rows = isFirst ? {} : { ...job.rows_exported };
   let progress = start;
   let stored = 0;
   for await (const page of readPages(services, job.run_id, start.cursor)) {
@@ -39,22 +45,29 @@ async function buildPart(services: Services, job: Job, hasTime: () => boolean): 
     pieces.push(bytes);
     stored += bytes.length;
     progress = { gzip: state, cursor: page.cursor };
-    rows[page.table] = (rows[page.table] ?? 0) + page.rows;
+    rows[page.cursor.table] = (rows[page.cursor.table] ?? 0) + page.rows;
     const isFull = state.length - start.gzip.length >= PART_BYTES || stored >= MAX_STORED_PART_BYTES;
-    if (isFull || !hasTime()) return { bytes: Buffer.concat(pieces), progress, rows, isLast: false };
+    if (isFull || !hasTime()) return { bytes: Buffer.concat(pieces), progress, rows, isFirst, isLast: false };
   }
-  return { bytes: Buffer.concat([...pieces, gzipTrailer(progress.gzip)]), progress, rows, isLast: true };
+  return {
+    bytes: Buffer.concat([...pieces, gzipTrailer(progress.gzip)]),
+    progress,
+    rows,
+    isFirst,
+    isLast: true,
+  };
 }
 
 /** The last part ends the export and lets the purge start, in one transaction. Gives whether it did that. */
 async function recordPart({ db, settings }: Services, job: Job, key: string, part: Part): Promise<boolean> {
   const thisExport = sql`run_id = ${job.run_id}`;
+  const [parts, size] = part.isFirst ? [sql`'{}'::text[]`, sql`0`] : [sql`parts`, sql`size_bytes`];
   const record = sql`
     with moved as (
-      update device_exports set parts = parts || ${key}::text, progress = ${jsonb(part.progress)}, error = null,
-        rows_exported = ${jsonb(part.rows)}, size_bytes = size_bytes + ${part.bytes.length},
+      update device_exports set parts = ${parts} || ${key}::text, progress = ${jsonb(part.progress)}, error = null,
+        rows_exported = ${jsonb(part.rows)}, size_bytes = ${size} + ${part.bytes.length},
         updated_at = now(), progressed_at = now()
-      where ${thisExport} and status = 'running' and cardinality(parts) = ${job.parts.length}
+      where ${thisExport} and status = 'running' and parts[cardinality(parts)] is not distinct from ${job.parts.at(-1) ?? null}
       returning 1
     )
     select insist(exists (select from moved))`;

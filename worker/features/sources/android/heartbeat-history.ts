@@ -33,7 +33,7 @@ export const heartbeatHistory = route({
           round(avg(battery_pct), 1)::float8 as battery_pct,
           round(avg(temperature_c)::numeric, 1)::float8 as temperature_c,
           round(avg(memory_pressure_pct), 1)::float8 as memory_pressure_pct
-        from device_heartbeats
+        from heartbeat_history
         where device_id = ${id} and received_at >= ${from}
         group by 1 order by 1`,
     );

@@ -1,4 +1,4 @@
-import { createPartitionsAhead, dropExpiredPartitions } from "../../../db/partitions.ts";
+import { createPartitionsAhead } from "../../../db/partitions.ts";
 import type { Source } from "../source.ts";
 import { forgetOldReceipts } from "./batch/receipts.ts";
 import { acknowledge, reportResult } from "./dispatch-replies.ts";
@@ -8,6 +8,7 @@ import { saveFcmToken } from "./fcm-token.ts";
 import { heartbeat } from "./heartbeat.ts";
 import { heartbeatHistory } from "./heartbeat-history.ts";
 import { agentHistory, HEARTBEATS } from "./history.ts";
+import { packJob } from "./pack.ts";
 import { register } from "./register.ts";
 
 export const android: Source = {
@@ -26,13 +27,9 @@ export const android: Source = {
     listDispatches,
     listDownloads,
   ],
+  jobs: [packJob],
   cron: [
     { name: "forget heartbeat receipts", run: forgetOldReceipts },
     { name: "create partitions", run: (services) => createPartitionsAhead(services, HEARTBEATS) },
-    {
-      name: "drop partitions",
-      run: (services) =>
-        dropExpiredPartitions(services, HEARTBEATS, services.settings.HEARTBEAT_RETENTION_DAYS),
-    },
   ],
 };

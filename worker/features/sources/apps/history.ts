@@ -4,7 +4,12 @@ import type { HistoryTable } from "../source.ts";
 import { burySessions } from "./tombstones.ts";
 
 /** These rows are wide, and have several indexes. */
-const reports = { timeColumn: "received_at", knowsProject: true, stepRows: 50_000 };
+const reports = {
+  timeColumn: "received_at",
+  knowsProject: true,
+  stepRows: 50_000,
+  unexported: ["device_hash", "session_hash"],
+};
 
 export const TELEMETRY_TABLES: Record<TelemetryKind, HistoryTable> = {
   logs: { ...reports, name: "app_logs" },
@@ -16,6 +21,7 @@ export const TELEMETRY_TABLES: Record<TelemetryKind, HistoryTable> = {
     inUse: sql`ended_at is null`,
     // Deleting a session also rewrites each of its logs and traces.
     stepRows: 1000,
+    unexported: ["session_token"],
     lockedBy: "id",
     bequeath: burySessions,
   },
