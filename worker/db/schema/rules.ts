@@ -2,7 +2,7 @@ import { integer, jsonb, pgTable, text, uuid } from "drizzle-orm/pg-core";
 import type { RuleMode } from "../../contract/deletion/rule-values.ts";
 import type { Rule, RuleReport } from "../../contract/deletion/rules.ts";
 import type { DeviceKind } from "../../contract/fleet/values.ts";
-import { stamp } from "./columns.ts";
+import { instant, stamp } from "./columns.ts";
 
 export const cleanupRules = pgTable("cleanup_rules", {
   id: uuid().primaryKey().defaultRandom(),
@@ -10,11 +10,16 @@ export const cleanupRules = pgTable("cleanup_rules", {
   kind: text().$type<Rule["kind"]>().notNull(),
   history_table: text(),
   device_kind: text().$type<DeviceKind>(),
+  tag: text(),
+  not_tag: text(),
   days: integer().notNull(),
   max_share_pct: integer(),
   mode: text().$type<RuleMode>().notNull(),
   report: jsonb().$type<RuleReport>(),
   due_at: stamp(),
+  approved_at: instant(),
+  tried_at: instant(),
+  failed_at: instant(),
   last_run_id: uuid(),
   revision: integer().notNull(),
   created_by: integer(),

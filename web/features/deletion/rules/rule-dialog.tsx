@@ -1,9 +1,16 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
-import { DEFAULT_MAX_SHARE_PCT, MAX_RULE_DAYS } from "../../../../worker/contract/deletion/rule-values.ts";
+import {
+  BRAKE_DAYS,
+  DEFAULT_MAX_SHARE_PCT,
+  MAX_RULE_DAYS,
+} from "../../../../worker/contract/deletion/rule-values.ts";
 import type { Rule } from "../../../../worker/contract/deletion/rules.ts";
+import type { DeviceFacets } from "../../../../worker/contract/fleet/devices.ts";
+import { normalizeTag } from "../../../../worker/contract/fleet/tag.ts";
 import { DEVICE_KINDS } from "../../../../worker/contract/fleet/values.ts";
 import { api } from "../../../api/client.ts";
+import { createQuery } from "../../../api/query.ts";
 import { tableLabel } from "../../../registry.ts";
 import { Select, TextField } from "../../../ui/field.tsx";
 import { FormDialog } from "../../../ui/form-dialog.tsx";
@@ -22,6 +29,17 @@ export function RuleDialog(props: RuleDialogProps): JSX.Element {
   const [subject, setSubject] = createSignal(() => props.rule?.history_table ?? "");
   const [days, setDays] = createSignal(() => String(props.rule?.days ?? 90));
   const [share, setShare] = createSignal(() => String(props.rule?.max_share_pct ?? DEFAULT_MAX_SHARE_PCT));
+  const [tag, setTag] = createSignal("");
+  const [notTag, setNotTag] = createSignal("");
+  const facets = createQuery<DeviceFacets>(() => "/admin/devices/facets");
+  /** A mistyped exception would spare nothing. */
+  const tagHint = (list: string, usual: string) => {
+    const unused = list
+      .split(",")
+      .map(normalizeTag)
+      .find((one) => one && facets.data()?.tags.includes(one) === false);
+    return unused ? `No device has the tag “${unused}” yet.` : usual;
+  };
   const isRetention = () => props.tables.includes(subject());
   const subjects = () => [
     { value: "", label: "Silent devices of any kind" },
@@ -33,7 +51,7 @@ export function RuleDialog(props: RuleDialogProps): JSX.Element {
     const limits = { days: Number(days()), max_share_pct: isRetention() ? undefined : Number(share()) };
     const what = isRetention()
       ? { kind: "retention", history_table: subject() }
-      : { kind: "silent_devices", device_kind: subject() || null };
+      : { kind: "silent_devices", device_kind: subject() || null, tag: tag(), not_tag: notTag() };
     await (props.rule
       ? api.patch(`/api/cleanup/rules/${props.rule.id}`, limits)
       : api.post("/api/cleanup/rules", { ...what, ...limits }));
@@ -54,6 +72,20 @@ export function RuleDialog(props: RuleDialogProps): JSX.Element {
     >
       <Show when={!props.rule}>
         <Select label="Delete" options={subjects()} value={subject()} onChange={setSubject} />
+        <Show when={!isRetention()}>
+          <TextField
+            label="Only with these tags"
+            hint={tagHint(tag(), "Optional, with commas between. A device needs all of them.")}
+            value={tag()}
+            onChange={setTag}
+          />
+          <TextField
+            label="Except with these tags"
+            hint={tagHint(notTag(), "Optional. Any one of them takes a device out of this rule.")}
+            value={notTag()}
+            onChange={setNotTag}
+          />
+        </Show>
       </Show>
       <TextField
         type="number"
@@ -68,7 +100,7 @@ export function RuleDialog(props: RuleDialogProps): JSX.Element {
         <TextField
           type="number"
           label="Stop and ask above this share of the fleet (%)"
-          hint="An outage makes many devices look retired at once."
+          hint={`Counted over ${BRAKE_DAYS} days, and for each kind too. An outage makes many devices look retired.`}
           required
           min={1}
           max={100}

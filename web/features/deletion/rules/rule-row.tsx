@@ -2,10 +2,10 @@ import type { JSX } from "@solidjs/web";
 import { Ellipsis, Pause, Pencil, Play, RefreshCw, Trash } from "lucide";
 import { createSignal, Show } from "solid-js";
 import type { Run } from "../../../../worker/contract/activity/runs.ts";
+import { overlapping, prevails } from "../../../../worker/contract/deletion/rule-scope.ts";
 import type { RuleMode } from "../../../../worker/contract/deletion/rule-values.ts";
 import type { Rule, RuleReport } from "../../../../worker/contract/deletion/rules.ts";
 import { api } from "../../../api/client.ts";
-import { hasCode } from "../../../api/errors.ts";
 import { notOwner } from "../../../api/session.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { showNotice } from "../../../bulk/notice-store.ts";
@@ -18,8 +18,9 @@ import { href } from "../../../ui/links.ts";
 import { Menu, MenuItem, MenuSeparator } from "../../../ui/menu.tsx";
 import { createTask } from "../../../ui/task.ts";
 import { RelativeTime } from "../../../ui/time.tsx";
-import { DEVICE } from "../../fleet/labels.ts";
-import { HISTORY_ROW, ruleTitle } from "./wording.ts";
+import { ConsentDialog } from "./consent-dialog.tsx";
+import { Overlaps } from "./overlaps.tsx";
+import { describeBrake, describeKept, nounOf, ruleTitle } from "./wording.ts";
 
 const MODES: Record<RuleMode, { label: string; tone: Tone }> = {
   report: { label: "Report only", tone: "neutral" },
@@ -27,12 +28,16 @@ const MODES: Record<RuleMode, { label: string; tone: Tone }> = {
   stopped: { label: "Needs an answer", tone: "warning" },
 };
 
-const matched = (rule: Rule) =>
-  counted(rule.report?.matched ?? 0, rule.kind === "retention" ? HISTORY_ROW : DEVICE);
+const matched = (rule: Rule) => counted(rule.report?.matched ?? 0, nounOf(rule));
 
 function Report(props: { rule: Rule; report: RuleReport }): JSX.Element {
   const list = () =>
-    href("/devices", { last_seen_before: props.report.cutoff, kind: props.rule.device_kind });
+    href("/devices", {
+      last_seen_before: props.report.cutoff,
+      kind: props.rule.device_kind,
+      tag: props.rule.tag,
+      not_tag: props.rule.not_tag,
+    });
   return (
     <p class="muted">
       {props.rule.mode === "enforce" ? "Matched " : "Would delete "}
@@ -43,8 +48,7 @@ function Report(props: { rule: Rule; report: RuleReport }): JSX.Element {
         <a href={list()}>{matched(props.rule)}</a>
       </Show>
       {props.report.fleet !== undefined && ` of ${formatNumber(props.report.fleet)}`}
-      {props.report.on_hold > 0 && `, apart from ${formatNumber(props.report.on_hold)} on hold`} · checked{" "}
-      <RelativeTime at={props.report.evaluated_at} />
+      {describeKept(props.report)} · checked <RelativeTime at={props.report.evaluated_at} />
       <Show when={props.rule.last_run_id}>
         {" · "}
         <a href={href(`/operations/${props.rule.last_run_id}`)}>last delete</a>
@@ -53,9 +57,19 @@ function Report(props: { rule: Rule; report: RuleReport }): JSX.Element {
   );
 }
 
-export function RuleRow(props: { rule: Rule; onEdit: () => void; onChanged: () => void }): JSX.Element {
-  const [dialog, setDialog] = createSignal<"enforce" | "approve">();
-  const close = () => setDialog(undefined);
+export function RuleRow(props: {
+  rule: Rule;
+  rules: Rule[];
+  onEdit: () => void;
+  onChanged: () => void;
+}): JSX.Element {
+  const [consent, setConsent] = createSignal<"enforce" | "approve">();
+  const [removing, setRemoving] = createSignal(false);
+  const shields = () =>
+    overlapping(props.rule, props.rules).some(
+      (other) => other.mode === "enforce" && prevails(props.rule, other),
+    );
+  const close = () => setConsent(undefined);
   const path = () => `/api/cleanup/rules/${props.rule.id}`;
 
   /** A refusal may mean that the report is out of date, so the list is loaded again either way. */
@@ -68,20 +82,6 @@ export function RuleRow(props: { rule: Rule; onEdit: () => void; onChanged: () =
   }
   const task = createTask((request: () => Promise<Partial<Rule>>) => send(request()));
   const run = () => api.post<Rule>(`${path()}/run`);
-  async function approve() {
-    try {
-      return await api.post<Rule>(`${path()}/approve`, { expected_count: props.rule.report?.matched });
-    } catch (error) {
-      // Renews the report, so that the new count shows and has to be typed.
-      if (hasCode(error, "CountMismatch")) await run();
-      throw error;
-    }
-  }
-  /** From the first answer on the rule is enforced, whatever becomes of running it now. */
-  async function enforce() {
-    await send(api.patch(path(), { mode: "enforce" }));
-    await task.run(run);
-  }
   const onlyReport = () => task.run(() => api.patch(path(), { mode: "report" }));
 
   return (
@@ -91,12 +91,16 @@ export function RuleRow(props: { rule: Rule; onEdit: () => void; onChanged: () =
           <div class="cluster">
             <h3>{ruleTitle(props.rule)}</h3>
             <Badge tone={MODES[props.rule.mode].tone}>{MODES[props.rule.mode].label}</Badge>
+            <Show when={props.rule.failed_at}>
+              <Badge tone="warning">Last check failed</Badge>
+            </Show>
           </div>
           <Show when={props.rule.report}>{(report) => <Report rule={props.rule} report={report()} />}</Show>
+          <Overlaps rule={props.rule} rules={props.rules} />
         </div>
         <div class="cluster">
           <Show when={props.rule.mode === "report"}>
-            <Button icon={Play} disabledReason={notOwner()} onClick={() => setDialog("enforce")}>
+            <Button icon={Play} disabledReason={notOwner()} onClick={() => setConsent("enforce")}>
               Enforce
             </Button>
           </Show>
@@ -117,7 +121,7 @@ export function RuleRow(props: { rule: Rule; onEdit: () => void; onChanged: () =
               danger
               icon={Trash}
               disabledReason={notOwner()}
-              onSelect={() => task.run(() => api.delete(path()))}
+              onSelect={() => (shields() ? setRemoving(true) : task.run(() => api.delete(path())))}
             >
               Remove rule
             </MenuItem>
@@ -129,37 +133,40 @@ export function RuleRow(props: { rule: Rule; onEdit: () => void; onChanged: () =
           tone="warning"
           title={`It would have deleted more than ${props.rule.max_share_pct}% of the fleet`}
         >
-          Nothing was deleted. If this is an outage, keep the devices; the rule then only reports.
+          <Show when={props.rule.report?.brake}>{(brake) => <p>{describeBrake(brake())}</p>}</Show>
+          It has stopped before deleting them. If this is an outage, keep the devices; the rule then only
+          reports.
         </Callout>
         <div class="cluster">
           <Button disabledReason={notOwner()} pending={task.pending()} onClick={onlyReport}>
             Keep the devices
           </Button>
-          <Button variant="danger" disabledReason={notOwner()} onClick={() => setDialog("approve")}>
+          <Button variant="danger" disabledReason={notOwner()} onClick={() => setConsent("approve")}>
             Delete {matched(props.rule)}
           </Button>
         </div>
       </Show>
-      <Show when={dialog() === "enforce"}>
-        <ConfirmDialog
-          title="Enforce this rule?"
-          description={`${ruleTitle(props.rule)} are deleted now and then every day. At the last check that was ${matched(props.rule)}.`}
-          warning="What a rule deletes cannot be brought back."
-          confirmLabel="Enforce rule"
-          phrase="ENFORCE"
-          onConfirm={enforce}
-          onClose={close}
-        />
+      <Show when={consent()} keyed>
+        {(to) => (
+          <ConsentDialog
+            rule={props.rule}
+            to={to}
+            onSend={send}
+            onClose={() => {
+              close();
+              props.onChanged();
+            }}
+          />
+        )}
       </Show>
-      <Show when={dialog() === "approve"}>
+      <Show when={removing()}>
         <ConfirmDialog
-          title={`Delete ${matched(props.rule)}?`}
-          description="The rule is then enforced again."
-          warning="This cannot be undone. Their tokens stop working and their history is purged."
-          confirmLabel={`Delete ${matched(props.rule)}`}
-          phrase={`DELETE ${props.rule.report?.matched}`}
-          onConfirm={() => send(approve())}
-          onClose={close}
+          title="Remove this rule?"
+          description={`“${ruleTitle(props.rule)}” decides over devices that an enforced rule covers too.`}
+          warning="That rule will delete those of them that have been silent for its own period."
+          confirmLabel="Remove rule"
+          onConfirm={() => send(api.delete(path()))}
+          onClose={() => setRemoving(false)}
         />
       </Show>
     </li>

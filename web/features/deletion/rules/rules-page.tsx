@@ -50,6 +50,7 @@ export default function RulesPage(): JSX.Element {
                   {(rule) => (
                     <RuleRow
                       rule={rule()}
+                      rules={list().rules}
                       onEdit={() => setEditing({ rule: rule() })}
                       onChanged={query.reload}
                     />

@@ -7,6 +7,8 @@ export const deleteParams = z.object({
   selection_id: z.string().nullable(),
   filter: z.record(z.string(), z.unknown()).optional(),
   rule_id: z.string().optional(),
+  /** How many of each kind a rule matched, for its brake. */
+  kinds: z.record(z.string(), z.int()).optional(),
   dev_eui_hash: z.string().optional(),
   purge_history: z.boolean(),
   /** Keeps each device's record until the run's export has it. */

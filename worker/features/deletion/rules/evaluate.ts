@@ -1,27 +1,33 @@
-import { lte, type SQL, sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import type { RuleReport } from "../../../contract/deletion/rules.ts";
 import { jsonb, transact } from "../../../db/client.ts";
-import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
-import { cleanupRules, type RuleRow } from "../../../db/schema/rules.ts";
+import type { RuleRow } from "../../../db/schema/rules.ts";
 import { type Author, auditEntry } from "../../../engine/audit.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";
 import { requireCount } from "../../../platform/input.ts";
-import { createLogger, describeError, newRequestId } from "../../../platform/log.ts";
 import type { Services } from "../../../platform/services.ts";
-import { FINDERS } from "./subjects.ts";
+import type { Finder, Finding } from "./finding.ts";
+import { findOldHistory } from "./old-history.ts";
+import { findSilentDevices } from "./silent-devices.ts";
 
 const DAY_MS = 86_400_000;
-const RULES_PER_TICK = 100;
+/** How long an owner may take over a count before they enforce it. */
+const FRESH_REPORT_MS = 15 * 60_000;
 
-export function describeRule({
-  id,
-  kind,
-  history_table,
-  device_kind,
-  days,
-  max_share_pct,
-}: Partial<RuleRow>): Record<string, unknown> {
-  return { rule_id: id, kind, history_table, device_kind, days, max_share_pct };
+const FINDERS: Record<RuleRow["kind"], Finder> = {
+  silent_devices: findSilentDevices,
+  retention: findOldHistory,
+};
+
+/** What an owner agreed to: to enforce the rule, or to let a stopped one go on, at exactly this count. */
+export interface Consent {
+  to: "enforce" | "approve";
+  count: number;
+}
+
+export function describeRule(rule: Partial<RuleRow>): Record<string, unknown> {
+  const { id, kind, history_table, device_kind, tag, not_tag, days, max_share_pct } = rule;
+  return { rule_id: id, kind, history_table, device_kind, tag, not_tag, days, max_share_pct };
 }
 
 /** Aborts its transaction if the rule is no longer as it was read. */
@@ -29,76 +35,68 @@ export function lockRule({ id, revision }: RuleRow): SQL {
   return sql`select insist((select revision from cleanup_rules where id = ${id} for update) = ${revision})`;
 }
 
-/** A stopped rule keeps its cutoff, so what an owner approves is what they were asked about. */
-function cutoffOf(rule: RuleRow): string {
-  const asked = rule.mode === "stopped" && rule.report?.cutoff;
-  return asked || new Date(Date.now() - rule.days * DAY_MS).toISOString();
+/** An answer keeps the cutoff of its question, or the count would move while the owner reads it. */
+function cutoffOf({ days, mode, report }: RuleRow, consent?: Consent): string {
+  const now = new Date(Date.now() - days * DAY_MS).toISOString();
+  if (!report || report.cutoff > now) return now;
+  const isFresh = Date.parse(report.evaluated_at) > Date.now() - FRESH_REPORT_MS;
+  return mode === "stopped" || (consent && isFresh) ? report.cutoff : now;
 }
 
-function exceedsShare({ max_share_pct }: RuleRow, { matched, fleet = 0 }: RuleReport): boolean {
-  return max_share_pct !== null && matched * 100 > max_share_pct * fleet;
+async function assess(
+  services: Services,
+  rule: RuleRow,
+  consent?: Consent,
+): Promise<Pick<Finding, "open" | "samples"> & { report: RuleReport }> {
+  const cutoff = cutoffOf(rule, consent);
+  const { open, samples, ...counts } = await FINDERS[rule.kind](services, rule, cutoff);
+  return { open, samples, report: { evaluated_at: new Date().toISOString(), cutoff, ...counts } };
+}
+
+/** Renews a rule's report and does nothing else, whatever its mode. */
+export async function recount(services: Services, rule: RuleRow): Promise<Finding["samples"]> {
+  const { report, samples } = await assess(services, rule);
+  await transact(services.db, [
+    lockRule(rule),
+    sql`update cleanup_rules set report = ${jsonb(report)} where id = ${rule.id}`,
+  ]);
+  return samples;
 }
 
 /**
  * Renews a rule's report and, if it is enforced, starts its delete. A stopped rule never goes on by
  * itself: after an outage the share falls as devices return, and those that remain are only slower.
- * `approvedCount` is an owner's answer to it.
  */
 export async function evaluateRule(
   services: Services,
   author: Author & { projectId: string },
   rule: RuleRow,
-  approvedCount?: number,
+  consent?: Consent,
 ): Promise<void> {
-  const cutoff = cutoffOf(rule);
-  const { open, ...counts } = await FINDERS[rule.kind](services, rule, cutoff);
-  requireCount(counts.matched, approvedCount);
-  const report: RuleReport = { evaluated_at: new Date().toISOString(), cutoff, ...counts };
-  const approved = approvedCount !== undefined;
-  const stops = rule.mode === "enforce" && exceedsShare(rule, report);
-  const mode = stops ? "stopped" : approved ? "enforce" : rule.mode;
-  const runId = mode === "enforce" && counts.matched > 0 ? crypto.randomUUID() : null;
+  const { open, report } = await assess(services, rule, consent);
+  requireCount(report.matched, consent?.count);
+  const approved = consent?.to === "approve";
+  const wanted = consent ? "enforce" : rule.mode;
+  const stops = wanted === "enforce" && !approved && report.brake !== undefined;
+  const mode = stops ? "stopped" : wanted;
+  const runId = mode === "enforce" && report.matched > 0 ? crypto.randomUUID() : null;
 
   const details = { ...describeRule(rule), ...report };
-  const statements: [SQL, ...SQL[]] = [
+  const audit = (event: Parameters<typeof auditEntry>[2], more = {}): SQL =>
+    auditEntry(services, author, event, { ...details, ...more });
+  await transact(services.db, [
     lockRule(rule),
-    ...(stops ? [auditEntry(services, author, "cleanup.rule.stopped", details)] : []),
-    ...(approved ? [auditEntry(services, author, "cleanup.rule.approved", details)] : []),
+    ...(consent
+      ? [approved ? audit("cleanup.rule.approved") : audit("cleanup.rule.changed", { mode: wanted })]
+      : []),
+    ...(stops ? [audit("cleanup.rule.stopped")] : []),
     ...(runId ? open(runId, author) : []),
-    sql`update cleanup_rules set mode = ${mode}, report = ${jsonb(report)}, revision = revision + 1,
-          due_at = now() + interval '1 day', last_run_id = coalesce(${runId}, last_run_id)
+    sql`update cleanup_rules set mode = ${mode}, max_share_pct = ${rule.max_share_pct}, report = ${jsonb(report)},
+          revision = revision + 1, due_at = now() + interval '1 day', last_run_id = coalesce(${runId}, last_run_id),
+          approved_at = case when ${approved} then clock_timestamp() else approved_at end, tried_at = null, failed_at = null
         where id = ${rule.id}`,
-  ];
-  await transact(services.db, statements);
+  ]);
   const logged = { project_id: rule.project_id, mode, operation_id: runId, ...details };
   services.log[stops ? "warn" : "info"](stops ? "cleanup.rule.stopped" : "cleanup.rule.evaluated", logged);
   if (runId) await enqueueRun(services, runId);
-}
-
-/** Each rule gets a request id of its own, so that its audit entries and logs stand apart. */
-export async function evaluateDueRules(tick: Services): Promise<void> {
-  const due = await tick.db
-    .select()
-    .from(cleanupRules)
-    .where(lte(cleanupRules.due_at, sql`now()`))
-    .orderBy(cleanupRules.due_at)
-    .limit(RULES_PER_TICK);
-  let failures = 0;
-  for (const rule of due) {
-    const requestId = newRequestId();
-    const services = { ...tick, requestId, log: createLogger(requestId) };
-    try {
-      await evaluateRule(
-        services,
-        { userId: null, username: "Cleanup rule", projectId: rule.project_id },
-        rule,
-      );
-    } catch (error) {
-      // It was changed or evaluated meanwhile. If it is still due, the next tick takes it.
-      if (hasSqlState(error, SQLSTATE.changedMeanwhile)) continue;
-      services.log.error("cleanup.rule.failed", { rule_id: rule.id, error: describeError(error) });
-      failures++;
-    }
-  }
-  if (failures > 0) throw new Error(`${failures} of ${due.length} rules failed`);
 }

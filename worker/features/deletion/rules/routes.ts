@@ -1,74 +1,46 @@
-import { and, eq, sql } from "drizzle-orm";
-import {
-  approveRuleRequest,
-  changeRuleRequest,
-  createRuleRequest,
-  type Rule,
-  rule,
-  ruleList,
-} from "../../../contract/deletion/rules.ts";
+import { sql } from "drizzle-orm";
+import { overlapping } from "../../../contract/deletion/rule-scope.ts";
+import { MAX_DEVICE_RULES } from "../../../contract/deletion/rule-values.ts";
+import { changeRuleRequest, createRuleRequest, rule, ruleList } from "../../../contract/deletion/rules.ts";
 import { idParams, ok } from "../../../contract/fields.ts";
 import { RUN_SCOPES } from "../../../contract/scopes.ts";
 import { queryRows, transact } from "../../../db/client.ts";
-import { cleanupRules, type RuleRow } from "../../../db/schema/rules.ts";
+import type { RuleRow } from "../../../db/schema/rules.ts";
 import { auditEntry } from "../../../engine/audit.ts";
-import type { ProjectActor } from "../../../platform/actor.ts";
-import { ApiError, notFound } from "../../../platform/errors.ts";
-import { uuidOrNotFound } from "../../../platform/input.ts";
+import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
 import { historyTables } from "../../sources/index.ts";
 import { spendDeleteAllowance } from "../devices/delete-devices.ts";
 import { historyTable } from "../history/run.ts";
 import { requireOwner } from "../owner.ts";
-import { describeRule, evaluateRule, lockRule } from "./evaluate.ts";
+import { describeRule, lockRule, recount } from "./evaluate.ts";
+import { evaluated, ownedRule, RULES_PATH, shown } from "./owned-rule.ts";
+import { rulesOf } from "./precedence.ts";
 
-const PATH = "/api/cleanup/rules";
-
-const shown = ({ project_id: _p, revision: _r, created_by: _c, ...row }: RuleRow): Rule => row;
-
-/** For a change, which takes an owner. */
-async function ownedRule({ db }: Services, actor: ProjectActor, id: string): Promise<RuleRow> {
-  requireOwner(actor);
-  const [found] = await db
-    .select()
-    .from(cleanupRules)
-    .where(
-      and(eq(cleanupRules.id, uuidOrNotFound(id, "rule")), eq(cleanupRules.project_id, actor.projectId)),
-    );
-  if (!found) throw notFound("rule");
-  return found;
-}
-
-async function evaluated(
-  services: Services,
-  actor: ProjectActor,
-  row: RuleRow,
-  approvedCount?: number,
-): Promise<Rule> {
-  await evaluateRule(services, actor, row, approvedCount);
-  return shown(await ownedRule(services, actor, row.id));
+/** A rule's devices depend on the rules that it overlaps. One that cannot be recounted now is at its next turn. */
+async function recountOverlapping(services: Services, changed: RuleRow): Promise<void> {
+  const others = overlapping(changed, await rulesOf(services, changed.project_id));
+  await Promise.allSettled(
+    others.filter(({ mode }) => mode !== "enforce").map((other) => recount(services, other)),
+  );
 }
 
 export const listRules = route({
   method: "GET",
-  path: PATH,
+  path: RULES_PATH,
   summary: "The project's cleanup rules, each with its latest report",
   access: RUN_SCOPES.cleanup,
   response: ruleList,
-  async handle({ services: { db }, actor }) {
-    const rows = await db
-      .select()
-      .from(cleanupRules)
-      .where(eq(cleanupRules.project_id, actor.projectId))
-      .orderBy(cleanupRules.created_at);
+  async handle({ services, actor }) {
+    const rows = await rulesOf(services, actor.projectId);
     return { rules: rows.map(shown), history_tables: historyTables.map(({ name }) => name) };
   },
 });
 
 export const createRule = route({
   method: "POST",
-  path: PATH,
+  path: RULES_PATH,
   summary: "Add a rule, which only reports until it is enforced; owners only",
   access: "data_cleanup",
   body: createRuleRequest,
@@ -77,10 +49,19 @@ export const createRule = route({
   async handle({ services, actor, body }) {
     requireOwner(actor);
     if (body.kind === "retention") historyTable(body.history_table);
+    const alike = (await rulesOf(services, actor.projectId)).filter(({ kind }) => kind === body.kind);
+    if (alike.length >= MAX_DEVICE_RULES) {
+      throw new ApiError(
+        "Conflict",
+        `A project has at most ${MAX_DEVICE_RULES} rules for devices. Remove one first.`,
+      );
+    }
     const fields = {
       id: crypto.randomUUID(),
       history_table: null,
       device_kind: null,
+      tag: null,
+      not_tag: null,
       max_share_pct: null,
       ...body,
     };
@@ -88,28 +69,32 @@ export const createRule = route({
       services.db,
       sql`
         with added as (
-          insert into cleanup_rules (id, project_id, kind, history_table, device_kind, days, max_share_pct, created_by, due_at)
+          insert into cleanup_rules (id, project_id, kind, history_table, device_kind, tag, not_tag, days,
+            max_share_pct, created_by, due_at)
           values (${fields.id}, ${actor.projectId}, ${fields.kind}, ${fields.history_table}, ${fields.device_kind},
-            ${fields.days}, ${fields.max_share_pct}, ${actor.userId}, now() + interval '1 minute')
+            ${fields.tag ?? null}, ${fields.not_tag ?? null}, ${fields.days}, ${fields.max_share_pct}, ${actor.userId},
+            now() + interval '1 minute')
           on conflict do nothing returning 1
         )
         ${auditEntry(services, actor, "cleanup.rule.created", describeRule(fields), sql`from added`)}`,
     );
     if (created.length === 0)
       throw new ApiError("Conflict", "There is a rule for this already. Change that one.");
-    return evaluated(services, actor, await ownedRule(services, actor, fields.id));
+    const added = await ownedRule(services, actor, fields.id);
+    await recountOverlapping(services, added);
+    return evaluated(services, actor, added);
   },
 });
 
 export const changeRule = route({
   method: "PATCH",
-  path: `${PATH}/:id`,
-  summary: "Change a rule; an enforced one runs at the cron's next tick and then daily",
+  path: `${RULES_PATH}/:id`,
+  summary: "Change a rule; an enforced one runs at the cron's next tick, or now with expected_count",
   access: "data_cleanup",
   params: idParams,
   body: changeRuleRequest,
   response: rule,
-  async handle({ services, actor, params, body }) {
+  async handle({ services, actor, params, body: { expected_count, ...body } }) {
     const before = await ownedRule(services, actor, params.id);
     const after = { ...before, ...body };
     const hasNewPeriod = after.days !== before.days;
@@ -122,6 +107,15 @@ export const changeRule = route({
         "mode: change the period first, and read its report before you enforce it.",
       );
     }
+    if (expected_count !== undefined) {
+      await spendDeleteAllowance(services, actor);
+      return evaluated(
+        services,
+        actor,
+        { ...after, mode: before.mode },
+        { to: "enforce", count: expected_count },
+      );
+    }
     const mode = hasNewPeriod ? "report" : after.mode;
     await transact(services.db, [
       lockRule(before),
@@ -130,6 +124,7 @@ export const changeRule = route({
           where id = ${before.id}`,
       auditEntry(services, actor, "cleanup.rule.changed", { ...describeRule(after), mode }),
     ]);
+    if (hasNewPeriod) await recountOverlapping(services, after);
     const saved = { ...after, mode, revision: before.revision + 1 };
     return mode === "enforce"
       ? shown({ ...saved, due_at: new Date().toISOString() })
@@ -139,7 +134,7 @@ export const changeRule = route({
 
 export const deleteRule = route({
   method: "DELETE",
-  path: `${PATH}/:id`,
+  path: `${RULES_PATH}/:id`,
   summary: "Remove a rule; a delete that it has started goes on",
   access: "data_cleanup",
   params: idParams,
@@ -149,36 +144,7 @@ export const deleteRule = route({
     await services.db.execute(sql`
       with removed as (delete from cleanup_rules where id = ${row.id} returning 1)
       ${auditEntry(services, actor, "cleanup.rule.deleted", describeRule(row), sql`from removed`)}`);
+    await recountOverlapping(services, row);
     return { ok: true as const };
-  },
-});
-
-export const runRule = route({
-  method: "POST",
-  path: `${PATH}/:id/run`,
-  summary: "Evaluate a rule now, as the cron would",
-  access: "data_cleanup",
-  params: idParams,
-  response: rule,
-  async handle({ services, actor, params }) {
-    const row = await ownedRule(services, actor, params.id);
-    if (row.mode === "enforce") await spendDeleteAllowance(services, actor);
-    return evaluated(services, actor, row);
-  },
-});
-
-export const approveRule = route({
-  method: "POST",
-  path: `${PATH}/:id/approve`,
-  summary: "Let a stopped rule delete what it asked about, and go on",
-  access: "data_cleanup",
-  params: idParams,
-  body: approveRuleRequest,
-  response: rule,
-  async handle({ services, actor, params, body }) {
-    const row = await ownedRule(services, actor, params.id);
-    if (row.mode !== "stopped") throw new ApiError("Conflict", "This rule is not waiting for an answer.");
-    await spendDeleteAllowance(services, actor);
-    return evaluated(services, actor, row, body.expected_count);
   },
 });

@@ -1,0 +1,80 @@
+import type { JSX } from "@solidjs/web";
+import { createSignal, Show } from "solid-js";
+import type { RecountedRule, Rule } from "../../../../worker/contract/deletion/rules.ts";
+import { api } from "../../../api/client.ts";
+import { hasCode } from "../../../api/errors.ts";
+import { createQuery } from "../../../api/query.ts";
+import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
+import { Callout, ErrorCallout } from "../../../ui/callout.tsx";
+import { counted } from "../../../ui/format.ts";
+import { describeBrake, describeKept, nounOf, ruleTitle } from "./wording.ts";
+
+interface ConsentDialogProps {
+  rule: Rule;
+  to: "enforce" | "approve";
+  /** Takes the request that gives the consent. */
+  onSend: (request: Promise<Rule>) => Promise<void>;
+  onClose: () => void;
+}
+
+/** Counts afresh, and agrees to that count alone. If it has changed, the phrase has to be typed again. */
+export function ConsentDialog(props: ConsentDialogProps): JSX.Element {
+  const path = () => `/api/cleanup/rules/${props.rule.id}`;
+  const [round, setRound] = createSignal(0);
+  const fresh = createQuery<RecountedRule>(() => String(round()), {
+    load: (_, signal) => api.post(`${path()}/recount`, undefined, { signal }),
+  });
+  // Without a report there is no phrase, which also clears what was typed.
+  const report = () => (fresh.stale() ? undefined : fresh.data()?.report);
+  const amount = () => counted(report()?.matched ?? 0, nounOf(props.rule));
+  const approves = () => props.to === "approve";
+
+  async function confirm() {
+    const expected_count = report()?.matched;
+    const request = approves()
+      ? api.post<Rule>(`${path()}/approve`, { expected_count })
+      : api.patch<Rule>(path(), { mode: "enforce", expected_count });
+    await props.onSend(request).catch((error) => {
+      if (hasCode(error, "CountMismatch")) setRound(round() + 1);
+      throw error;
+    });
+  }
+
+  return (
+    <ConfirmDialog
+      title={approves() ? `Delete ${report() ? amount() : "these devices"}?` : "Enforce this rule?"}
+      description={`${ruleTitle(props.rule)} are deleted now, and then every day.`}
+      warning="What a rule deletes cannot be brought back."
+      confirmLabel={approves() && report() ? `Delete ${amount()}` : "Enforce rule"}
+      count={report()?.matched}
+      samples={report() ? fresh.data()?.sample_aliases : undefined}
+      phrase={report() ? (approves() ? `DELETE ${report()?.matched}` : "ENFORCE") : undefined}
+      incomplete={!report()}
+      onConfirm={confirm}
+      onClose={props.onClose}
+      lead={
+        <>
+          <ErrorCallout error={fresh.error()} />
+          <p aria-live="polite">
+            <Show when={report()} fallback={fresh.error() ? "" : "Counting…"}>
+              {(found) => (
+                <>
+                  It matches <strong>{amount()}</strong> now{describeKept(found())}.
+                </>
+              )}
+            </Show>
+          </p>
+          <Show when={!approves() && report()?.brake}>
+            {(brake) => (
+              <Callout
+                title={`That is more than ${props.rule.max_share_pct}%, so it will stop and ask first`}
+              >
+                {describeBrake(brake())}
+              </Callout>
+            )}
+          </Show>
+        </>
+      }
+    />
+  );
+}
