@@ -213,3 +213,13 @@ test("only loopback counts as this machine", () => {
     expect(() => originOf(`http://${host}`)).toThrow("Use https://");
   }
 });
+
+test("tag marks devices for the other commands' filters, and list says what a search matched", async () => {
+  const { cli, ids } = await fleet(3);
+  const tagged = await cli("devices tag --from-list - --add Lab,north", "device-0000002\nmissing\n");
+  expect(tagged).toMatchObject({ code: 2, stdout: "Changed the tags of 1 of 1 device.\n" });
+  expect((await cli(`devices list --tag lab --query ${ids[1].slice(0, 8)}`)).stdout).toMatch(
+    /MATCHED BY\n.*lab,north +id\n/,
+  );
+  expect((await cli("devices list --superseded --not-tag lab --json")).json.total_count).toBe(0);
+});

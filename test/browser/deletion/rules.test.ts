@@ -32,6 +32,7 @@ test("rules show their overlap, and enforcing one is bound to a fresh count", as
   await seedDevices(app, owner, [{ alias: "till-3", days: 100 }]);
   await ui.phrase.fill("ENFORCE");
   await ui.button("Enforce rule").click();
+  await seen(page.getByText("The count has changed"));
   await seen(page.getByText("It matches 3 devices now"));
   await seen(page.getByRole("list", { name: "Selected" }).getByText("till-3"));
   expect(await ui.phrase.inputValue()).toBe("");

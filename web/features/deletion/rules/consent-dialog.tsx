@@ -35,8 +35,8 @@ export function ConsentDialog(props: ConsentDialogProps): JSX.Element {
       ? api.post<Rule>(`${path()}/approve`, { expected_count })
       : api.patch<Rule>(path(), { mode: "enforce", expected_count });
     await props.onSend(request).catch((error) => {
-      if (hasCode(error, "CountMismatch")) setRound(round() + 1);
-      throw error;
+      if (!hasCode(error, "CountMismatch")) throw error;
+      setRound(round() + 1);
     });
   }
 
@@ -55,6 +55,11 @@ export function ConsentDialog(props: ConsentDialogProps): JSX.Element {
       lead={
         <>
           <ErrorCallout error={fresh.error()} />
+          <Show when={round() > 0}>
+            <Callout tone="warning">
+              The count has changed, so nothing was deleted. Check it and confirm again.
+            </Callout>
+          </Show>
           <p aria-live="polite">
             <Show when={report()} fallback={fresh.error() ? "" : "Counting…"}>
               {(found) => (
