@@ -22,6 +22,15 @@ update device_last_status set (reported_at, given_name) = (
 )
 from devices where id = device_id and kind = 'lorawan';
 
+-- Ingest sets given_name along with the alias. After any other rename it matches no alias, ever again.
+create function keep_chosen_name() returns trigger language plpgsql set enable_seqscan = off as $$
+begin
+  update device_last_status set given_name = '' where device_id = new.id and given_name is distinct from new.alias;
+  return null;
+end $$;
+create trigger keep_chosen_name after update of alias on devices
+  for each row when (new.kind = 'lorawan' and old.alias <> new.alias) execute function keep_chosen_name();
+
 -- LoRaWAN is no older. A gateway or phone that has not found the time says 1970, 1980 or 2000.
 create function believed(dated timestamptz) returns timestamptz language sql stable
   return case when dated between '2015-01-01Z' and now() + interval '10 minutes' then least(dated, now()) end;

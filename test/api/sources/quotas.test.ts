@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { useApp } from "../../support/index.ts";
+import { startApp, useApp } from "../../support/index.ts";
 import { enrol } from "../fleet.ts";
 
 // Half of each may come at once, and one more is earned only every 15 seconds.
@@ -61,3 +61,22 @@ test.each([
   expect(trips).toHaveLength(3);
   expect((await send(modest)).status).toBe(200);
 });
+
+test("by default an agent's whole backlog passes, and a flood of large logs from one key does not", async () => {
+  await using plain = await startApp({ faults: false });
+  const { id, agent } = await enrol(plain, plain.admin);
+  const backlog = Array.from({ length: 500 }, (_, n) => ({
+    timestamp_utc: Date.now() - n * 600_000,
+    battery: { pct: 100 - n / 10 },
+  }));
+  const replies = await Promise.all(backlog.map((report) => agent.post("/v1/heartbeat", report)));
+  expect(new Set(replies.map(({ status }) => status))).toEqual(new Set([200]));
+  expect(await plain.sql("select from device_heartbeats")).toHaveLength(500);
+  expect((await plain.admin.api.get(`/admin/devices/${id}`)).body.battery_pct).toBe(100);
+
+  const report = JSON.stringify({ message: "x".repeat(4_000_000) });
+  const flood = await Promise.all(
+    Array.from({ length: 16 }, () => plain.admin.api.post("/api/logs", report)),
+  );
+  expect(flood.map(({ status }) => status)).toContain(429);
+}, 60_000);

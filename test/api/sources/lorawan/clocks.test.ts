@@ -78,11 +78,12 @@ test("a device on hold keeps its name until it is released, and one that an admi
 
   await project.api.post("/admin/devices/release", { device_ids: [id] });
   await app.sql("delete from lorawan_frames where device_id = $1", [id]);
+  await tell(project, "interim", 48, minutesAgo(7));
   await tell(project, "second", 48, minutesAgo(7));
   expect((await deviceOf(project)).alias).toBe("second");
 
-  for (const alias of ["third", dev_eui]) {
-    await app.sql("update devices set alias = $2 where id = $1", [id, alias]);
+  for (const alias of ["third", dev_eui, "second"]) {
+    await project.api.patch(`/admin/devices/${id}`, { alias });
     for (const word of ["third", "fourth"]) await tell(project, word, 47, minutesAgo(6));
     expect((await deviceOf(project)).alias).toBe(alias);
   }

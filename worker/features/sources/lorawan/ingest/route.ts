@@ -37,10 +37,11 @@ function answerUnreadable(
   { request: { url, headers } }: ErrorContext,
 ): ApiError | Reply<Declined> {
   if (error.code !== "InvalidRequest" && error.code !== "TooLarge") return error;
-  const isProtobuf = /octet-stream|protobuf/.test(headers.get("content-type") ?? "");
-  const message = isProtobuf
-    ? "Protobuf is not read. In the network server's integration, choose JSON as the payload encoding."
-    : error.message;
+  const type = headers.get("content-type") ?? "";
+  const isProtobuf = /octet-stream|protobuf/.test(type);
+  const hint = "If the integration is set to Protobuf, choose JSON.";
+  const message =
+    error.code === "InvalidRequest" && !type.includes("json") ? `${error.message} ${hint}` : error.message;
   if (new URL(url).searchParams.has("event")) return new ApiError(error.code, message);
   const isThingsStack =
     isProtobuf ||
