@@ -19,6 +19,7 @@ interface Label {
 }
 
 export const RUN_STATES: Record<RunStatus, Label> = {
+  pending: { label: "Waiting", tone: "warning" },
   running: { label: "Running", tone: "accent" },
   completed: { label: "Completed", tone: "success" },
   failed: { label: "Failed", tone: "warning" },

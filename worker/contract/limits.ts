@@ -15,3 +15,5 @@ export const MAX_PASSWORD_CHARS = 256;
 export const MAX_IDEMPOTENCY_KEY_CHARS = 255;
 export const MAX_PENDING_DISPATCHES = 100;
 export const SAMPLE_ALIASES = 10;
+export const MAX_DELETE_REASON_CHARS = 500;
+export const MAX_WAIT_DAYS = 365;

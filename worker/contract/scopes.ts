@@ -77,6 +77,7 @@ export function scopesOf(role: UserRole, projectRole: ProjectRole | null): reado
 /** Any one of a resource's scopes shows its runs, so a script can follow the run that it started. */
 export const RUN_SCOPES = {
   devices: ["device_read", "device_manage"],
+  guard: ["device_read", "project_manage"],
   cleanup: ["data_cleanup", "telemetry_read"],
   policies: [
     "policies.read",

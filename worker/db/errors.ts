@@ -10,6 +10,8 @@ export const SQLSTATE = {
   runMovedOn: "FS001",
   /** Ours, from insist. */
   changedMeanwhile: "FS002",
+  /** Ours, from check_guard. */
+  needsApproval: "FS003",
 } as const;
 
 /** Drizzle wraps the driver's error for a single statement, but not for a batch. */

@@ -4,7 +4,7 @@ import { nextCursor, pageQuery, text, timestamp, unsettable } from "../fields.ts
 import { MAX_ID_CHARS, MAX_IDEMPOTENCY_KEY_CHARS } from "../limits.ts";
 import { RUN_RESOURCES } from "../scopes.ts";
 
-export const runStatus = z.enum(["running", "completed", "failed", "aborted", "cancelled"]);
+export const runStatus = z.enum(["pending", "running", "completed", "failed", "aborted", "cancelled"]);
 export type RunStatus = z.output<typeof runStatus>;
 
 export const purgeStatus = z
@@ -47,6 +47,12 @@ export const runSummary = z.object({
   request_id: z.string(),
   audit_log_id: z.int().nullable(),
   created_at: timestamp,
+  not_before: timestamp.nullable(),
+  needs_approval: z.boolean().describe("Whether it is waiting for another person"),
+  lapses_at: timestamp.nullable().describe("When that wait ends"),
+  approved_by: z.string().nullable(),
+  approved_at: timestamp.nullable(),
+  started_at: timestamp.nullable().describe("For a delete in the background, when it was let go"),
   finished_at: timestamp.nullable(),
   purge: purge.optional(),
   export_status: deviceExport.shape.status.nullable().describe("For a delete that asked for an export"),
@@ -54,6 +60,7 @@ export const runSummary = z.object({
 export type RunSummary = z.output<typeof runSummary>;
 
 export const run = runSummary.extend({
+  operation_id: z.uuid().optional().describe("Its id again, in the answer to a request that has to wait"),
   failures: z.array(runFailure).describe("Items that failed or were skipped"),
 });
 export type Run = z.output<typeof run>;
@@ -61,7 +68,7 @@ export type Run = z.output<typeof run>;
 export const runListQuery = z.strictObject({
   ...pageQuery,
   resource: unsettable(z.enum(RUN_RESOURCES)),
-  state: unsettable(z.enum(["active", "failed"])).describe(
+  state: unsettable(z.enum(["pending", "active", "failed"])).describe(
     "Counts a run's export and purge as part of the run",
   ),
   idempotency_key: unsettable(text(MAX_IDEMPOTENCY_KEY_CHARS)).describe(

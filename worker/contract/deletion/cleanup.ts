@@ -1,7 +1,9 @@
 import { z } from "zod";
+import { runStatus } from "../activity/runs.ts";
 import { text } from "../fields.ts";
 import { MAX_ID_CHARS } from "../limits.ts";
 import { CLEANUP_TYPES } from "./cleanup-values.ts";
+import { waitOptions } from "./guard.ts";
 
 const type = z.enum(CLEANUP_TYPES, { error: `must be one of ${CLEANUP_TYPES.join(", ")}` });
 const byTable = z.record(z.string(), z.int());
@@ -10,6 +12,7 @@ export const cleanupRequest = z.strictObject({
   projectId: text(MAX_ID_CHARS).min(1),
   type,
   dry_run: z.boolean().default(false),
+  ...waitOptions,
 });
 
 const outcome = z.object({
@@ -23,6 +26,7 @@ const outcome = z.object({
 
 const cleanupResult = outcome.extend({
   operation_id: z.uuid(),
+  status: runStatus,
   total_items: z.int().describe("What deletedCount and skipped come to at the end"),
   rows: byTable.describe("By table, so far. The operation's purge counts the devices' history"),
 });
@@ -43,3 +47,4 @@ export type Tally = z.output<typeof tally>;
 
 export const cleanupCounts = z.record(type, tally);
 export type CleanupCounts = z.output<typeof cleanupCounts>;
+export type CleanupRequest = z.output<typeof cleanupRequest>;

@@ -3,6 +3,7 @@ import { instant, nextCursor, text } from "../fields.ts";
 import { deviceTargets, targetChecks } from "../fleet/selections.ts";
 import { SKIP_REASONS, type SkipReason } from "../fleet/values.ts";
 import { MAX_IDEMPOTENCY_KEY_CHARS } from "../limits.ts";
+import { waitOptions } from "./guard.ts";
 
 export const deleteOptions = z.strictObject({
   ...targetChecks,
@@ -12,8 +13,15 @@ export const deleteOptions = z.strictObject({
     .boolean()
     .default(false)
     .describe("Write the devices and their history to a file before the purge"),
-  spare_checked_in: z.boolean().default(false).describe("Skip devices that were seen after selected_at"),
+  spare_checked_in: z
+    .boolean()
+    .nullable()
+    .default(null)
+    .describe(
+      "Skip devices that were seen after selected_at. By default, a delete with not_before skips those seen while it waits",
+    ),
   selected_at: instant.nullish().describe("When the devices were chosen. A selection knows this itself"),
+  ...waitOptions,
 });
 
 export const bulkDeleteRequest = deviceTargets.safeExtend(deleteOptions.shape);
@@ -23,7 +31,10 @@ export const idempotencyHeaders = z.object({
   "idempotency-key": text(MAX_IDEMPOTENCY_KEY_CHARS).min(1).optional(),
 });
 
-export const deleteDeviceQuery = z.strictObject({ purge_history: z.enum(["true", "false"]).default("true") });
+export const deleteDeviceQuery = z.strictObject({
+  purge_history: z.enum(["true", "false"]).default("true"),
+  ...waitOptions,
+});
 
 export const bulkDeleteResponse = z.object({
   deleted: z.int(),

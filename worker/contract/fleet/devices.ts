@@ -68,6 +68,10 @@ export const device = z.object({
   manufacturer: z.string().nullable(),
   os_version: z.string().nullable(),
   tags: z.array(z.string()),
+  due: z
+    .object({ operation_id: z.uuid(), not_before: timestamp.nullable(), needs_approval: z.boolean() })
+    .nullable()
+    .describe("The pending delete that would take it"),
   hold_reason: z.string().nullable().describe("While it is set, every delete skips the device"),
   held_by: z.string().nullable(),
   held_at: timestamp.nullable(),

@@ -22,6 +22,7 @@ export const projects = pgTable("projects", {
   id: uuid().primaryKey().defaultRandom(),
   name: text().notNull(),
   created_by: integer(),
+  approval_above: integer(),
   is_personal: boolean().notNull().default(false),
   created_at: stamp(),
 });

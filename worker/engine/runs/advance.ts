@@ -5,6 +5,7 @@ import { runs } from "../../db/schema/operations.ts";
 import type { Services } from "../../platform/services.ts";
 import type { EndStatus, RunKind, RunRow, RunWork } from "./kind.ts";
 import { pauseRun, RunPaused } from "./pause.ts";
+import { wake } from "./waiting.ts";
 
 const { failures: _, ...rowColumns } = getTableColumns(runs);
 
@@ -70,9 +71,13 @@ export async function advanceRun(
 ): Promise<"done" | "more"> {
   do {
     const run = await loadRun(services, id);
-    if (run?.status !== "running") return "done";
+    if (run?.status !== "running" && run?.status !== "pending") return "done";
     const kind = findKind(kinds, run);
     if (!kind) throw new Error(`This release has no action ${run.resource}.${run.action}`);
+    if (run.status === "pending") {
+      if (await wake(services, kind, run)) continue;
+      return "done";
+    }
     const next = await kind.nextStep(services, run).catch((error) => {
       if (error instanceof RunPaused) return error;
       throw error;

@@ -4,6 +4,7 @@ import type { Services } from "../../platform/services.ts";
 import { type JobKind, sendJob } from "../jobs.ts";
 import { advanceRun, endRun, findKind, loadRun } from "./advance.ts";
 import { RUN_JOB, type RunKind } from "./kind.ts";
+import { WAKE_AHEAD_SECONDS, wakesAt } from "./waiting.ts";
 
 /** Call it once the transaction that opened the run has committed. */
 export function enqueueRun(services: Services, id: string): Promise<void> {
@@ -33,6 +34,7 @@ export function runJob(kinds: readonly RunKind[]): JobKind {
           where id in (
             select id from bulk_operation_runs
             where status = 'running' and updated_at <= now() - ${seconds(settings.JOB_STALL_SECONDS)}
+              or status = 'pending' and ${wakesAt} <= now() + ${seconds(WAKE_AHEAD_SECONDS)}
             order by updated_at limit ${limit} for no key update skip locked
           )
           returning id, request_id`,

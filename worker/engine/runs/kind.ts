@@ -1,6 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { RunStatus, StartRunRequest } from "../../contract/activity/runs.ts";
 import type { DeletePreview } from "../../contract/deletion/devices.ts";
+import type { Review } from "../../contract/deletion/guard.ts";
 import type { RunResource, Scope } from "../../contract/scopes.ts";
 import type { runs } from "../../db/schema/operations.ts";
 import type { ProjectActor } from "../../platform/actor.ts";
@@ -16,10 +17,10 @@ export const RUN_JOB = "run";
  */
 export type RunRow = Omit<typeof runs.$inferSelect, "failures" | "params"> & { params: unknown };
 
-/** How long ago the run in hand was opened. */
-export const elapsedMs: SQL = sql`(extract(epoch from clock_timestamp() - created_at) * 1000)::bigint`;
+/** How long ago the run in hand began its work. */
+export const elapsedMs: SQL = sql`(extract(epoch from clock_timestamp() - coalesce(started_at, created_at)) * 1000)::bigint`;
 
-export type EndStatus = Exclude<RunStatus, "running">;
+export type EndStatus = Exclude<RunStatus, "pending" | "running">;
 
 export interface RunWork {
   /** They commit together, exactly once, and keep the run's counters and `state` up to date. */
@@ -47,6 +48,12 @@ export interface RunKind {
   preview?: (services: Services, actor: ProjectActor, request: StartRunRequest) => Promise<DeletePreview>;
   /** Opens a new run for what an ended one left undone, and returns its id. */
   retry?: (services: Services, actor: ProjectActor, run: RunRow) => Promise<string>;
+  /** For a kind that can be pending: statements that let it go, or make it wait on. */
+  admit?: (run: RunRow) => SQL[];
+  /** True if a request for approval that nobody answers goes ahead, where others lapse. */
+  startsUnanswered?: boolean;
+  /** What a pending run would do now. */
+  review?: (services: Services, run: RunRow) => Promise<Review["preview"]>;
   /** Plans the next step, or says how the run ends. It may be called twice for one step, so it changes nothing. */
   nextStep: (services: Services, run: RunRow) => Promise<RunWork | "completed" | "aborted">;
   /** Runs in the transaction that ends the run, after its status is set. `run`'s counters may be stale. */

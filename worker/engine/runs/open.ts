@@ -12,6 +12,7 @@ export interface NewRun {
   resource: RunResource;
   action: string;
   params: object;
+  notBefore?: string;
   totalItems: number;
   /** Items that were ruled out before any work began. They count towards totalItems. */
   skipped?: RunFailure[];
@@ -25,9 +26,9 @@ export function openRun(services: Services, author: Author & { projectId: string
   const skipped = run.skipped ?? [];
   return sql`
     insert into bulk_operation_runs (id, project_id, user_id, actor_id, actor_name, resource, action, params,
-      status, rows_removed, total_items, skipped, failures, request_id, idempotency_key, request_hash)
+      status, rows_removed, total_items, skipped, failures, request_id, idempotency_key, request_hash, not_before)
     values (${run.id}, ${author.projectId}, ${author.userId}, ${author.userId}, ${author.username},
       ${run.resource}, ${run.action}, ${jsonb({ ...run.params, api_key_id: author.key?.id })}, 'running', ${jsonb(run.rowsRemoved ?? {})},
       ${run.totalItems}, ${skipped.length}, ${jsonb(skipped.slice(0, MAX_LISTED_FAILURES))},
-      ${services.requestId}, ${run.idempotency?.keyHash ?? null}, ${run.idempotency?.requestHash ?? null})`;
+      ${services.requestId}, ${run.idempotency?.keyHash ?? null}, ${run.idempotency?.requestHash ?? null}, ${run.notBefore ?? null})`;
 }

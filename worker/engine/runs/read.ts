@@ -28,6 +28,12 @@ const summary = {
   request_id: runs.request_id,
   audit_log_id: runs.audit_log_id,
   created_at: runs.created_at,
+  not_before: runs.not_before,
+  needs_approval: runs.needs_approval,
+  lapses_at: runs.lapses_at,
+  approved_by: runs.approved_by,
+  approved_at: runs.approved_at,
+  started_at: runs.started_at,
   finished_at: runs.finished_at,
   export_status: exportStatus,
   purge: {
@@ -40,6 +46,7 @@ const summary = {
 };
 
 const STATES = {
+  pending: eq(runs.status, "pending"),
   active: or(
     eq(runs.status, "running"),
     inArray(purgeJobs.status, ["queued", "running"]),
@@ -85,6 +92,7 @@ export async function readRun({ db }: Services, actor: ProjectActor, id: string)
 
 /** The answer to a request that started a run: 202 while it goes on, 200 if it has ended. */
 export function startedReply(found: Run): Reply<Run> {
+  if (found.status === "pending") return new Reply({ ...found, operation_id: found.id }, { status: 202 });
   return new Reply(found, { status: found.status === "running" ? 202 : 200 });
 }
 

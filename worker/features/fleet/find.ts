@@ -8,6 +8,15 @@ import type { Services } from "../../platform/services.ts";
 import type { Settings } from "../../platform/settings.ts";
 import { hasStatus, isOnline } from "./filter.ts";
 
+/** The first pending delete that would not spare the device. */
+const due = sql<Device["due"]>`(
+  select json_build_object('operation_id', run.id, 'needs_approval', run.needs_approval,
+    'not_before', to_char(run.not_before at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'))
+  from due_devices due join bulk_operation_runs run on run.id = due.run_id
+  where due.id = ${devices.id} and run.project_id = ${devices.project_id} and ${devices.hold_reason} is null
+    and (${lastStatus.last_seen_at} > (run.params ->> 'spare_seen_after')::timestamptz) is not true
+  order by run.needs_approval, run.not_before nulls first limit 1)`;
+
 /** A device as the API shows it. Its token's hash and its push token are left out on purpose. */
 export function deviceColumns(settings: Settings) {
   return {
@@ -30,6 +39,7 @@ export function deviceColumns(settings: Settings) {
     manufacturer: lastStatus.manufacturer,
     os_version: lastStatus.os_version,
     tags: devices.tags,
+    due,
     hold_reason: devices.hold_reason,
     held_by: devices.held_by,
     held_at: devices.held_at,

@@ -52,7 +52,7 @@ export async function resolveTargets(
   return { count, chunks, malformed: [], source, selectedAt: facts.createdAt };
 }
 
-export async function allIds(targets: Targets): Promise<string[]> {
+export async function allIds(targets: Pick<Targets, "chunks">): Promise<string[]> {
   return (await Array.fromAsync(targets.chunks())).flat();
 }
 

@@ -40,6 +40,7 @@ function seedTheRest(app: App, projectId: string, runId: string) {
      ),
      signed_out as (insert into ended_logins values ($2::uuid::text, 'infinity')),
      pending as (insert into pending_device_batches (run_id, seq, device_ids) values ($2, 0, '{}')),
+     due as (insert into due_devices values ($2, $2)),
      staged as (insert into export_staging values ($2, $2, '{}'))
      insert into fleet_samples values ($1, now(), 9, 6)`,
     [projectId, runId],

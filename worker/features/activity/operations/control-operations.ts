@@ -1,25 +1,26 @@
+import { sql } from "drizzle-orm";
 import { z } from "zod";
 import { run, startRunRequest } from "../../../contract/activity/runs.ts";
 import { deletePreview, idempotencyHeaders } from "../../../contract/deletion/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../../contract/limits.ts";
-import { endRun, findKind, loadRun } from "../../../engine/runs/advance.ts";
+import { auditEntry } from "../../../engine/audit.ts";
+import { endRun, findKind } from "../../../engine/runs/advance.ts";
 import { onceForKey } from "../../../engine/runs/idempotency.ts";
 import { readRun, startedReply } from "../../../engine/runs/read.ts";
+import { changePending, claimPending, describeWaiting, withdraw } from "../../../engine/runs/waiting.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
-import { ApiError, notFound } from "../../../platform/errors.ts";
+import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
 import { requireScope } from "../../access/auth/authorize.ts";
 import { requireOwner } from "../../deletion/owner.ts";
 import { anyRunScope } from "./read-operations.ts";
-import { runKinds } from "./run-kinds.ts";
+import { findRun, runKinds } from "./run-kinds.ts";
 
 /** A run that the actor may steer, which takes the scope that starting it took. */
 async function controlledRun(services: Services, actor: ProjectActor, id: string) {
-  const row = await loadRun(services, (await readRun(services, actor, id)).id);
-  const kind = row && findKind(runKinds, row);
-  if (!kind) throw notFound("operation");
+  const { row, kind } = await findRun(services, actor, id);
   requireScope(actor, kind.scope);
   if (kind.resource === "cleanup") requireOwner(actor);
   return { row, kind };
@@ -64,8 +65,14 @@ export const cancelOperation = route({
   response: run,
   async handle({ services, actor, params }) {
     const { row, kind } = await controlledRun(services, actor, params.id);
-    if (kind.runsToEnd) throw new ApiError("Conflict", "This operation always runs to its end.");
-    const cancelled = await endRun(services, kind, row, "cancelled", `Cancelled by ${actor.username}`);
+    const why = `Cancelled by ${actor.username}`;
+    const from = sql`from bulk_operation_runs run where run.id = ${row.id}`;
+    const audit = auditEntry(services, actor, "operation.cancelled", describeWaiting, from);
+    if (await changePending(services, [claimPending(row.id), ...withdraw(row.id, why), audit]))
+      return readRun(services, actor, row.id);
+    if (kind.runsToEnd && row.status !== "cancelled")
+      throw new ApiError("Conflict", "This operation always runs to its end.");
+    const cancelled = await endRun(services, kind, row, "cancelled", why);
     if (!cancelled && row.status !== "cancelled")
       throw new ApiError("Conflict", "This operation has already ended.");
     return readRun(services, actor, row.id);
@@ -82,7 +89,7 @@ export const retryOperation = route({
   response: run,
   async handle({ services, actor, params }) {
     const { row, kind } = await controlledRun(services, actor, params.id);
-    if (row.status === "running")
+    if (row.status === "running" || row.status === "pending")
       throw new ApiError("Conflict", "This operation is still running. Wait for its end.");
     if (!kind.retry) throw new ApiError("Conflict", "This operation has no retry. Start it again instead.");
     return startedReply(await readRun(services, actor, await kind.retry(services, actor, row)));

@@ -37,6 +37,7 @@ export interface Measured {
   detached: Counts;
   /** Whether it changes more rows than one transaction may. */
   background: boolean;
+  isGuarded: boolean;
 }
 
 /** How large a cleanup would be now. It takes no lock. */
@@ -47,13 +48,23 @@ export async function measure(
 ): Promise<Measured> {
   const joined = type === "sessions" ? [TABLES.logs, TABLES.traces] : [];
   const tables = joined.map((table) => ({ ...table, only: sql`session_id is not null` }));
-  const { sizes, detached } = await readCount<{ sizes: Sizes; detached: Size }>(
+  const { sizes, detached, isGuarded } = await readCount<{
+    sizes: Sizes;
+    detached: Size;
+    isGuarded: boolean;
+  }>(
     db,
     jsonObject([
       ["sizes", sizesOf(projectId, partsOf(type))],
       ["detached", sizeOf({ projectId, tables })],
+      ["isGuarded", sql`(select approval_above is not null from projects where id = ${projectId})`],
     ]),
   );
   const changed = sumOf(sizeOfType(sizes, type).rows) + sumOf(detached.rows);
-  return { sizes, detached: detached.rows, background: changed > settings.CLEANUP_TRANSACTION_ROWS };
+  return {
+    sizes,
+    isGuarded,
+    detached: detached.rows,
+    background: changed > settings.CLEANUP_TRANSACTION_ROWS,
+  };
 }

@@ -13,6 +13,7 @@ const NOUNS: Record<CleanupType, string> = {
 const VERBS = {
   done: { deleting: "Deleted", clearing: "Cleared" },
   running: { deleting: "Deleting", clearing: "Clearing" },
+  pending: { deleting: "Waiting to delete", clearing: "Waiting to clear" },
   preview: { deleting: "Would delete", clearing: "Would clear" },
 };
 

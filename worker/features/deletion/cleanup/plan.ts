@@ -3,11 +3,14 @@ import { type CleanupPart, type CleanupType, partsOf } from "../../../contract/d
 import { TELEMETRY_TABLES } from "../../sources/apps/history.ts";
 import type { DeleteParams } from "../devices/params.ts";
 import type { ErasedTable, Erasure, LiveErasure } from "../eraser/erasure.ts";
+import { admit } from "../guard/admit.ts";
 
 export interface Cleanup {
   runId: string;
   projectId: string;
   type: CleanupType;
+  /** Its devices go as in a delete with these options. */
+  params: DeleteParams;
 }
 
 export const TABLES: Record<Exclude<CleanupPart, "devices">, ErasedTable> = {
@@ -19,7 +22,6 @@ export const TABLES: Record<Exclude<CleanupPart, "devices">, ErasedTable> = {
   },
 };
 
-/** A cleanup's devices go as in a delete with these options. */
 export const DEVICE_PARAMS: DeleteParams = { source: "cleanup", selection_id: null, purge_history: true };
 
 export function deletesDevices(type: CleanupType): boolean {
@@ -59,4 +61,9 @@ export function idlePurges(projectId: string): SQL {
     select run_id from purge_jobs idle join bulk_operation_runs earlier on earlier.id = idle.run_id
     where earlier.project_id = ${projectId} and idle.status in ('kept', 'failed')
       and not exists (select from device_exports where run_id = idle.run_id and status in ('running', 'failed'))`;
+}
+
+/** Under a guard, devices are counted, and a project's telemetry always waits. */
+export function admitCleanup({ runId, type }: Cleanup): SQL {
+  return admit(runId, type === "devices" ? "devices" : "always");
 }

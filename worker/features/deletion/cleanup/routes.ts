@@ -21,12 +21,14 @@ import { previewCleanup } from "./preview.ts";
 import { startCleanup } from "./start.ts";
 
 function replyFor(run: RunRow, type: CleanupType): Reply<CleanupResult> {
-  const running = run.status === "running";
+  const stage = run.status === "running" || run.status === "pending" ? run.status : "done";
   const result = {
     success: true as const,
-    message: running
-      ? cleanupMessage(type, "running", run.total_items, 0)
-      : cleanupMessage(type, "done", run.succeeded, run.skipped),
+    message:
+      stage === "done"
+        ? cleanupMessage(type, stage, run.succeeded, run.skipped)
+        : cleanupMessage(type, stage, run.total_items, 0),
+    status: run.status,
     deletedCount: run.succeeded,
     type,
     skipped: run.skipped,
@@ -35,7 +37,7 @@ function replyFor(run: RunRow, type: CleanupType): Reply<CleanupResult> {
     total_items: run.total_items,
     rows: run.rows_removed,
   };
-  return new Reply(result, { status: running ? 202 : 200 });
+  return new Reply(result, { status: stage === "done" ? 200 : 202 });
 }
 
 /** This route's clients know two refusals by other names. */
@@ -62,7 +64,7 @@ export const cleanUp = route({
     const runId = await onceForKey(services, actor, {
       key: headers["idempotency-key"],
       request: body,
-      perform: (idempotency) => startCleanup(services, actor, body.type, idempotency),
+      perform: (idempotency) => startCleanup(services, actor, body, idempotency),
       replay: (earlier) => earlier.id,
     });
     const run = await loadRun(services, runId);

@@ -5,11 +5,14 @@ import { elapsedMs, type RunKind, type RunRow, type RunWork } from "../../../eng
 import type { Services } from "../../../platform/services.ts";
 import { followUp } from "../devices/delete-devices.ts";
 import { nextFrozenBatch } from "../devices/frozen-ids.ts";
+import { deleteParams } from "../devices/params.ts";
+import { reviewFrozen } from "../devices/preview.ts";
 import { type ClosedDelete, closeDelete, removedBy } from "../devices/statements.ts";
-import type { Counts } from "../eraser/count.ts";
+import { type Counts, noRows, readCount, type Size, sizeOf } from "../eraser/count.ts";
 import { countSkipped, nextErasureStep } from "../eraser/in-run.ts";
 import { enqueuePurge, queued } from "../purge/job.ts";
 import {
+  admitCleanup,
   type Cleanup,
   DEVICE_PARAMS,
   deletesDevices,
@@ -66,7 +69,7 @@ function settle({ runId, projectId, type }: Cleanup): SQL {
 
 function announce(
   services: Services,
-  { runId, projectId, type }: Cleanup,
+  { runId, projectId, type, params }: Cleanup,
   { devices, resumed, ...closed }: Closed,
 ): void {
   services.log.info("cleanup.completed", { project_id: projectId, operation_id: runId, type, ...closed });
@@ -74,7 +77,7 @@ function announce(
     const count = devices.deleted + devices.skipped;
     followUp(
       services,
-      { id: runId, projectId, userId: closed.admin_id, count, params: DEVICE_PARAMS },
+      { id: runId, projectId, userId: closed.admin_id, count, params },
       { ...devices, duration_ms: closed.duration_ms, purge_status: devices.deleted > 0 ? "queued" : null },
     );
   }
@@ -101,14 +104,32 @@ const requestTime = (run: RunRow): SQL =>
   sql`(select created_at from bulk_operation_runs where id = ${run.id})`;
 
 export const cleanupRuns: readonly RunKind[] = CLEANUP_TYPES.map((type) => {
-  const cleanupOf = (run: RunRow): Cleanup => ({ runId: run.id, projectId: run.project_id, type });
+  const cleanupOf = (run: RunRow): Cleanup => ({
+    runId: run.id,
+    projectId: run.project_id,
+    type,
+    params: { ...DEVICE_PARAMS, ...deleteParams.partial().parse(run.params) },
+  });
   return {
     resource: "cleanup",
     action: type,
     scope: "data_cleanup",
     runsToEnd: true,
+    admit: (run) => [admitCleanup(cleanupOf(run))],
+    async review(services, run) {
+      const [devices, telemetry] = await Promise.all([
+        reviewFrozen(services, run, cleanupOf(run).params),
+        readCount<Size>(services.db, sizeOf(telemetryOf(run.project_id, type, requestTime(run)))),
+      ]);
+      const unlinked = noRows(keptTables(type));
+      return {
+        ...devices,
+        skipped: devices.skipped + telemetry.on_hold,
+        rows: { ...devices.rows, ...unlinked, ...telemetry.rows },
+      };
+    },
     async nextStep(services, run) {
-      const devices = deletesDevices(type) && (await nextFrozenBatch(services, run, DEVICE_PARAMS));
+      const devices = deletesDevices(type) && (await nextFrozenBatch(services, run, cleanupOf(run).params));
       if (devices) return { statements: [...devices, countDevices(run.id)] };
       return nextErasureStep(services, run, erasuresOf(cleanupOf(run), requestTime(run)));
     },

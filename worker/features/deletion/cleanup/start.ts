@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { CleanupType } from "../../../contract/deletion/cleanup-values.ts";
+import type { CleanupRequest } from "../../../contract/deletion/cleanup.ts";
 import { transact } from "../../../db/client.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
 import type { Idempotency } from "../../../engine/runs/idempotency.ts";
@@ -10,27 +10,33 @@ import type { Services } from "../../../platform/services.ts";
 import { lockForErasure } from "../../fleet/erasure-lock.ts";
 import { auditRequest, spendDeleteAllowance } from "../devices/delete-devices.ts";
 import { freezeIds } from "../devices/frozen-ids.ts";
+import { waitParams } from "../devices/params.ts";
 import { removeDevices } from "../devices/statements.ts";
 import { countInRun } from "../eraser/in-run.ts";
 import { removeAtOnce } from "../eraser/remove.ts";
+import { unlessGuarded } from "../guard/admit.ts";
 import { measure, type Sizes, sizeOfType, tallyOf } from "./measure.ts";
-import { type Cleanup, DEVICE_PARAMS, deletesDevices, devicesOf, erasuresOf } from "./plan.ts";
+import { admitCleanup, type Cleanup, DEVICE_PARAMS, deletesDevices, devicesOf, erasuresOf } from "./plan.ts";
 import { closeCleanup, countDevices } from "./run.ts";
 
 function opening(
   services: Services,
   actor: ProjectActor,
-  { runId: id, type }: Cleanup,
+  { runId: id, type, params }: Cleanup,
   sizes: Sizes,
   idempotency: Idempotency | undefined,
 ): [SQL, ...SQL[]] {
-  const devices = { ...actor, id, count: tallyOf(sizes, "devices").count, params: DEVICE_PARAMS };
+  const devices = { ...actor, id, count: tallyOf(sizes, "devices").count, params };
   return [
     openRun(services, actor, {
       id,
       resource: "cleanup",
       action: type,
-      params: { type, ...(deletesDevices(type) && DEVICE_PARAMS) },
+      params: {
+        type,
+        ...(deletesDevices(type) ? params : { reason: params.reason, not_before: params.not_before }),
+      },
+      notBefore: params.not_before,
       totalItems: tallyOf(sizes, type).count,
       rowsRemoved: Object.fromEntries(Object.keys(sizeOfType(sizes, type).rows).map((table) => [table, 0])),
       idempotency,
@@ -46,13 +52,11 @@ function opening(
 
 /** The steps of a background cleanup, each without its bound. */
 function atOnce(cleanup: Cleanup): SQL[] {
-  const { runId, projectId, type } = cleanup;
+  const { runId, projectId, type, params } = cleanup;
   const ids = sql`array(select id from (${devicesOf(projectId)}) enrolled)`;
   return [
     lockForErasure(projectId),
-    ...(deletesDevices(type)
-      ? [...removeDevices(runId, projectId, ids, DEVICE_PARAMS), countDevices(runId)]
-      : []),
+    ...(deletesDevices(type) ? [...removeDevices(runId, projectId, ids, params), countDevices(runId)] : []),
     ...erasuresOf(cleanup).flatMap((erasure) => removeAtOnce(erasure, countInRun(runId, erasure))),
   ];
 }
@@ -61,13 +65,18 @@ function atOnce(cleanup: Cleanup): SQL[] {
 export async function startCleanup(
   services: Services,
   actor: ProjectActor,
-  type: CleanupType,
+  { type, ...options }: CleanupRequest,
   idempotency?: Idempotency,
 ): Promise<string> {
   await spendDeleteAllowance(services, actor);
   const { projectId } = actor;
-  const cleanup = { runId: crypto.randomUUID(), projectId, type };
-  const { sizes, background } = await measure(services, projectId, type);
+  const cleanup = {
+    runId: crypto.randomUUID(),
+    projectId,
+    type,
+    params: { ...DEVICE_PARAMS, ...waitParams(options) },
+  };
+  const { sizes, background, isGuarded } = await measure(services, projectId, type);
   services.log.info("cleanup.requested", {
     admin_id: actor.userId,
     project_id: projectId,
@@ -77,16 +86,18 @@ export async function startCleanup(
     background,
   });
   const open = opening(services, actor, cleanup, sizes, idempotency);
-  if (background) {
-    await transact(services.db, [
-      ...open,
-      ...(deletesDevices(type) ? [freezeIds(cleanup.runId, devicesOf(projectId))] : []),
-    ]);
-    services.defer(enqueueRun(services, cleanup.runId));
-  } else {
+  if (!background && !cleanup.params.not_before && (type === "devices" || !isGuarded)) {
     const { statements, afterCommit } = closeCleanup(services, cleanup);
-    const rows = await transact<never>(services.db, [...open, ...atOnce(cleanup), ...statements]);
-    await afterCommit?.(rows);
+    const rows = await unlessGuarded(
+      transact<never>(services.db, [...open, ...atOnce(cleanup), ...statements]),
+    );
+    if (rows) {
+      await afterCommit?.(rows);
+      return cleanup.runId;
+    }
   }
+  const freeze = deletesDevices(type) ? [freezeIds(cleanup.runId, devicesOf(projectId))] : [];
+  await transact(services.db, [...open, ...freeze, admitCleanup(cleanup)]);
+  services.defer(enqueueRun(services, cleanup.runId));
   return cleanup.runId;
 }

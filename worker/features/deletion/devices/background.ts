@@ -1,7 +1,6 @@
 import { sql } from "drizzle-orm";
 import type { StartRunRequest } from "../../../contract/activity/runs.ts";
 import { type BulkDeleteRequest, deleteOptions } from "../../../contract/deletion/devices.ts";
-import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
 import { onlyRow, queryRows, transact } from "../../../db/client.ts";
 import type { Idempotency } from "../../../engine/runs/idempotency.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";
@@ -11,10 +10,19 @@ import { ApiError } from "../../../platform/errors.ts";
 import { validate } from "../../../platform/input.ts";
 import type { Services } from "../../../platform/services.ts";
 import { resolveTargets } from "../../fleet/targets.ts";
-import { closing, type DeleteRun, followUp, opening, spendDeleteAllowance } from "./delete-devices.ts";
-import { copyIds, nextFrozenBatch } from "./frozen-ids.ts";
+import { admit } from "../guard/admit.ts";
+import {
+  closing,
+  type DeleteRun,
+  deleteDevices,
+  followUp,
+  opening,
+  spendDeleteAllowance,
+} from "./delete-devices.ts";
+import { nextFrozenBatch } from "./frozen-ids.ts";
 import { deleteParams } from "./params.ts";
-import { deleteNow, paramsOf, previewDelete } from "./request.ts";
+import { reviewFrozen } from "./preview.ts";
+import { paramsOf, previewDelete } from "./request.ts";
 import type { ClosedDelete } from "./statements.ts";
 
 function asDeleteRun(row: RunRow): DeleteRun {
@@ -32,19 +40,17 @@ async function start(
   sent: StartRunRequest,
   idempotency?: Idempotency,
 ): Promise<string> {
-  const attempt = { idempotency, startedAt: Date.now() };
+  const startedAt = Date.now();
   const request = asDeleteRequest(sent);
   const targets = await resolveTargets(services, actor, request);
-  if (targets.count <= MAX_BULK_DELETE_DEVICES) {
-    return (await deleteNow(services, actor, targets, request, attempt)).runId;
-  }
-  const params = paramsOf(targets, request);
-  await spendDeleteAllowance(services, actor);
-  const run = { ...actor, id: crypto.randomUUID(), count: targets.count, params };
-  await copyIds(services, run.id, targets);
-  await transact(services.db, opening(services, actor, run, { malformed: targets.malformed, idempotency }));
-  await enqueueRun(services, run.id);
-  return run.id;
+  return (
+    await deleteDevices(services, actor, {
+      targets,
+      params: paramsOf(targets, request),
+      idempotency,
+      startedAt,
+    })
+  ).runId;
 }
 
 async function retry(services: Services, actor: ProjectActor, failed: RunRow): Promise<string> {
@@ -65,6 +71,7 @@ async function retry(services: Services, actor: ProjectActor, failed: RunRow): P
         update pending_device_batches set run_id = ${run.id}, created_at = now() where run_id = ${failed.id} returning 1
       )
       select insist(exists (select from moved))`,
+    admit(run.id, "devices"),
   ]);
   await enqueueRun(services, run.id);
   return run.id;
@@ -77,6 +84,8 @@ export const backgroundDelete: RunKind = {
   scope: "device_manage",
   start,
   retry,
+  admit: ({ id }) => [admit(id, "devices")],
+  review: (services, row) => reviewFrozen(services, row, asDeleteRun(row).params),
   async preview(services, actor, sent) {
     const request = asDeleteRequest(sent);
     return previewDelete(services, actor, await resolveTargets(services, actor, request), request);

@@ -1,4 +1,11 @@
 import { sql } from "drizzle-orm";
+import { z } from "zod";
+import {
+  type PendingDelete,
+  pendingDelete,
+  type WaitOptions,
+  waitOptions,
+} from "../../../contract/deletion/guard.ts";
 import {
   type DeleteDevEuiResponse,
   deleteDevEuiQuery,
@@ -7,6 +14,7 @@ import {
 } from "../../../contract/sources/lorawan/devices.ts";
 import { onlyRow, queryRows, uuidArray } from "../../../db/client.ts";
 import { devices } from "../../../db/schema/devices.ts";
+import { readRun } from "../../../engine/runs/read.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { Reply, route } from "../../../platform/route.ts";
@@ -15,7 +23,9 @@ import { historyTables } from "../../sources/index.ts";
 import { hasDevEui, readDevEui, unknownDevEui } from "../../sources/lorawan/find.ts";
 import { FRAMES } from "../../sources/lorawan/history.ts";
 import { devEuiHash } from "../../sources/lorawan/tombstones.ts";
-import { deleteDevices, spendDeleteAllowance } from "./delete-devices.ts";
+import { pendingReply } from "../guard/admit.ts";
+import { deleteDevices } from "./delete-devices.ts";
+import { waitParams } from "./params.ts";
 import { measureFootprint } from "./preview.ts";
 
 interface Target {
@@ -62,15 +72,23 @@ async function remove(
   services: Services,
   actor: ProjectActor,
   { id, devEui, hash }: Target,
-): Promise<Reply<DeleteDevEuiResponse>> {
+  options: WaitOptions,
+): Promise<Reply<DeleteDevEuiResponse | PendingDelete>> {
   const startedAt = Date.now();
-  await spendDeleteAllowance(services, actor);
   const logged = { admin_id: actor.userId, user: actor.username, device_id: id, dev_eui: devEui };
   services.log.info("lorawan.delete.request", logged);
-  const params = { source: "dev_eui", selection_id: null, dev_eui_hash: hash, purge_history: true };
-  const { errors, runId } = await deleteDevices(services, actor, { ids: [id], params, startedAt });
+  const params = {
+    source: "dev_eui",
+    selection_id: null,
+    dev_eui_hash: hash,
+    purge_history: true,
+    ...waitParams(options),
+  };
+  const targets = { count: 1, chunks: () => [[id]], malformed: [] };
+  const { closed, runId } = await deleteDevices(services, actor, { targets, params, startedAt });
+  if (!closed) return pendingReply(await readRun(services, actor, runId));
   // A hold or another delete came between the look-up and the lock.
-  const [skipped] = errors;
+  const [skipped] = closed.errors;
   if (skipped)
     throw skipped.reason === "on_hold" ? onHold(devEui, skipped.detail ?? "") : unknownDevEui(devEui);
 
@@ -85,8 +103,9 @@ export const deleteByDevEui = route({
   summary: "Delete a LoRaWAN device and all its frames",
   access: "device_manage",
   params: devEuiParams,
-  query: deleteDevEuiQuery,
-  response: deleteDevEuiResponse,
+  query: deleteDevEuiQuery.extend(waitOptions),
+  statuses: [200, 202],
+  response: z.union([deleteDevEuiResponse, pendingDelete]),
   // LoRaDB's clients know this message word for word.
   onError: (error) =>
     error.code === "AuthError" ? new ApiError("AuthError", "Authentication failed", error.extras) : error,
@@ -94,6 +113,6 @@ export const deleteByDevEui = route({
     const target = await findTarget(services, actor.projectId, readDevEui(params.dev_eui));
     return query.dry_run === "true"
       ? preview(services, actor.projectId, target)
-      : remove(services, actor, target);
+      : remove(services, actor, target, query);
   },
 });

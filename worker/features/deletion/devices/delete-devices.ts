@@ -1,15 +1,20 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { RunFailure } from "../../../contract/activity/runs.ts";
-import { onlyRow, transact, uuidArray } from "../../../db/client.ts";
+import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
+import { transact, uuidArray } from "../../../db/client.ts";
 import { type Author, runAuditEntry } from "../../../engine/audit.ts";
 import type { Idempotency } from "../../../engine/runs/idempotency.ts";
+import { enqueueRun } from "../../../engine/runs/job.ts";
 import { openRun } from "../../../engine/runs/open.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import { spendAttempt } from "../../../platform/rate-limit.ts";
 import type { Services } from "../../../platform/services.ts";
+import { allIds, type Targets } from "../../fleet/targets.ts";
 import { announceRevocations } from "../../fleet/tokens/publish.ts";
 import { createExport, enqueueExport } from "../exports/job.ts";
+import { admit, unlessGuarded } from "../guard/admit.ts";
 import { enqueuePurge } from "../purge/job.ts";
+import { copyIds } from "./frozen-ids.ts";
 import type { DeleteParams } from "./params.ts";
 import { type ClosedDelete, closeDelete, removeDevices } from "./statements.ts";
 
@@ -24,17 +29,16 @@ export interface DeleteRun {
 }
 
 export interface DeleteOrder {
-  /** Frozen ids in lower case, without repeats. */
-  ids: readonly string[];
+  targets: Pick<Targets, "count" | "chunks" | "malformed">;
   params: DeleteParams;
-  /** What was asked for but is no id at all. */
-  malformed?: RunFailure[];
   idempotency?: Idempotency;
   startedAt: number;
 }
 
-export interface DeleteOutcome extends ClosedDelete {
+export interface DeleteOutcome {
   runId: string;
+  /** Absent if the delete waits, or goes on in the background. */
+  closed?: ClosedDelete;
 }
 
 /** Counted by user and not by key, or a new key would be a way round it. */
@@ -76,7 +80,7 @@ export function opening(
   services: Services,
   author: Author & { projectId: string },
   run: DeleteRun,
-  { malformed = [], idempotency }: Pick<DeleteOrder, "malformed" | "idempotency"> = {},
+  { malformed = [], idempotency }: { malformed?: RunFailure[]; idempotency?: Idempotency } = {},
 ): [SQL, SQL] {
   const { id, params, count: totalItems } = run;
   // What is sent in place of an id is most often a serial number, which must not outlive its device.
@@ -87,6 +91,7 @@ export function opening(
       resource: "devices",
       action: "delete",
       params,
+      notBefore: params.not_before,
       totalItems,
       skipped,
       idempotency,
@@ -113,22 +118,33 @@ export function followUp(services: Services, run: DeleteRun, closed: Omit<Closed
   if (deleted > 0 && run.params.export) services.defer(enqueueExport(services, run.id));
 }
 
-/** The one delete routine: one transaction in one round trip, whatever the number of devices. */
+/**
+ * The one delete routine. Up to a batch of devices go at once, in one transaction and one round trip.
+ * More than that, or a delete that has to wait, is frozen into a run that takes the same steps later.
+ */
 export async function deleteDevices(
   services: Services,
-  author: Author & { projectId: string },
-  order: DeleteOrder,
+  actor: ProjectActor,
+  { targets, params, idempotency, startedAt }: DeleteOrder,
 ): Promise<DeleteOutcome> {
-  const { ids, params, malformed = [] } = order;
-  const { projectId, userId } = author;
-  const run = { id: crypto.randomUUID(), projectId, userId, count: ids.length + malformed.length, params };
-  const closed = onlyRow(
-    await transact<ClosedDelete>(services.db, [
-      ...opening(services, author, run, order),
-      ...removeDevices(run.id, projectId, uuidArray(ids), params),
-      ...closing(run, Date.now() - order.startedAt),
-    ]),
-  );
-  followUp(services, run, closed);
-  return { ...closed, runId: run.id };
+  // After every other check, so that a refused request does not use up the allowance.
+  await spendDeleteAllowance(services, actor);
+  const { projectId, userId } = actor;
+  const run = { id: crypto.randomUUID(), projectId, userId, count: targets.count, params };
+  const open = opening(services, actor, run, { malformed: targets.malformed, idempotency });
+  if (targets.count <= MAX_BULK_DELETE_DEVICES && !params.not_before) {
+    const remove = removeDevices(run.id, projectId, uuidArray(await allIds(targets)), params);
+    const [closed] =
+      (await unlessGuarded(
+        transact<ClosedDelete>(services.db, [...open, ...remove, ...closing(run, Date.now() - startedAt)]),
+      )) ?? [];
+    if (closed) {
+      followUp(services, run, closed);
+      return { runId: run.id, closed };
+    }
+  }
+  await copyIds(services, run.id, targets);
+  await transact(services.db, [...open, admit(run.id, "devices")]);
+  await enqueueRun(services, run.id);
+  return { runId: run.id };
 }

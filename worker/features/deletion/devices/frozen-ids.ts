@@ -13,7 +13,11 @@ const BATCHES_PER_REQUEST = 5;
 const KEPT_DAYS = 7;
 
 /** Copies a request's ids to Postgres, so that its run outlives the selection. */
-export async function copyIds({ db }: Services, runId: string, targets: Targets): Promise<void> {
+export async function copyIds(
+  { db }: Services,
+  runId: string,
+  targets: Pick<Targets, "chunks">,
+): Promise<void> {
   const rows: SQL[] = [];
   const flush = (): Promise<unknown> =>
     db.execute(
@@ -34,6 +38,11 @@ export function freezeIds(runId: string, devices: SQL): SQL {
     from (select id, (row_number() over (order by id) - 1) / ${MAX_BULK_DELETE_DEVICES} as seq from (${devices}) found) numbered
     group by seq
     returning cardinality(device_ids) as size`;
+}
+
+/** Gives a run's frozen ids, as `id`. */
+export function frozenIds(runId: string): SQL {
+  return sql`select unnest(device_ids) as id from pending_device_batches where run_id = ${runId}`;
 }
 
 /** The step that deletes a run's next batch, if one is left. */
@@ -59,5 +68,5 @@ export async function dropAbandonedBatches({ db }: Services): Promise<void> {
   await db.execute(sql`
     delete from pending_device_batches
     where created_at < now() - make_interval(days => ${KEPT_DAYS})
-      and not exists (select from bulk_operation_runs run where run.id = run_id and status = 'running')`);
+      and not exists (select from bulk_operation_runs run where run.id = run_id and status in ('pending', 'running'))`);
 }

@@ -1,4 +1,5 @@
 import { sql } from "drizzle-orm";
+import type { DeletedDeviceList } from "../../../contract/deletion/devices.ts";
 import { deletedDeviceList } from "../../../contract/deletion/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { pagedQuery } from "../../../contract/fleet/devices.ts";
@@ -7,13 +8,31 @@ import { queryRows } from "../../../db/client.ts";
 import { decodeCursor, keyset } from "../../../db/keyset.ts";
 import { readRun } from "../../../engine/runs/read.ts";
 import { route } from "../../../platform/route.ts";
+import type { Services } from "../../../platform/services.ts";
 
 const ordering = { name: "deleted devices", keys: [sql`seq`, sql`item.place`], descending: false };
+
+async function listDue(
+  { db }: Services,
+  projectId: string,
+  runId: string,
+  query: { limit: number; cursor?: string },
+): Promise<DeletedDeviceList> {
+  const paging = keyset({ name: "due devices", keys: [sql`id`], descending: false }, query);
+  const found = await queryRows<{ id: string; alias: string; position: string[] }>(
+    db,
+    sql`select id, alias, ${paging.position} as position from due_devices join devices using (id)
+        where run_id = ${runId} and (project_id = ${projectId}) is true and ${paging.after ?? sql`true`}
+        order by ${paging.orderBy} limit ${paging.limit}`,
+  );
+  const { rows, next_cursor } = paging.page(found);
+  return { devices: rows, next_cursor };
+}
 
 export const listDeletedDevices = route({
   method: "GET",
   path: "/api/bulk-operations/:id/devices",
-  summary: "The devices that a run deleted",
+  summary: "The devices that a run deleted, or that a pending one has frozen",
   access: [...RUN_SCOPES.devices, "audit_read"],
   params: idParams,
   query: pagedQuery,
@@ -25,6 +44,7 @@ export const listDeletedDevices = route({
       { ...actor, scopes: [...RUN_SCOPES.devices, ...RUN_SCOPES.cleanup] },
       params.id,
     );
+    if (run.status === "pending") return listDue(services, actor.projectId, run.id, query);
     const paging = keyset(ordering, query);
     const [firstBatch = "0"] = query.cursor ? decodeCursor(ordering.name, query.cursor) : [];
     // Only as many batches are unpacked as the page could need, since a run may hold a million ids.

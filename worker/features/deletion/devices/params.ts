@@ -1,4 +1,6 @@
 import { z } from "zod";
+import type { WaitOptions } from "../../../contract/deletion/guard.ts";
+import { waitOf } from "../guard/admit.ts";
 
 /** How a delete is carried out. It is its run's `params`, so it outlives the devices. */
 export const deleteParams = z.object({
@@ -10,6 +12,8 @@ export const deleteParams = z.object({
   /** How many of each kind a rule matched, for its brake. */
   kinds: z.record(z.string(), z.int()).optional(),
   dev_eui_hash: z.string().optional(),
+  reason: z.string().optional(),
+  not_before: z.string().optional(),
   purge_history: z.boolean(),
   /** Keeps each device's record until the run's export has it. */
   export: z.boolean().optional(),
@@ -17,3 +21,15 @@ export const deleteParams = z.object({
   spare_seen_after: z.string().optional(),
 });
 export type DeleteParams = z.output<typeof deleteParams>;
+
+/** A delete that is put off spares the devices that report meanwhile. */
+export function waitParams(
+  options: WaitOptions,
+): Pick<DeleteParams, "reason" | "not_before" | "spare_seen_after"> {
+  const not_before = waitOf(options);
+  return {
+    reason: options.reason || undefined,
+    not_before,
+    spare_seen_after: not_before && new Date().toISOString(),
+  };
+}

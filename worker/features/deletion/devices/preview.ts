@@ -1,9 +1,14 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { RunFailure } from "../../../contract/activity/runs.ts";
+import type { Review } from "../../../contract/deletion/guard.ts";
 import { onlyRow, transact, useIndexes } from "../../../db/client.ts";
+import type { RunRow } from "../../../engine/runs/kind.ts";
 import type { Services } from "../../../platform/services.ts";
+import { historyTables } from "../../sources/index.ts";
 import type { HistoryTable } from "../../sources/source.ts";
 import { countRows } from "../eraser/count.ts";
+import { frozenIds } from "./frozen-ids.ts";
+import type { DeleteParams } from "./params.ts";
 
 export interface Footprint {
   /** Devices that a delete would remove now. */
@@ -52,4 +57,20 @@ export async function measureFootprint(
         ${countRows({ tables }, sql`select id from going`)} as rows`,
   ]);
   return onlyRow(rows);
+}
+
+/** The same for a pending run's frozen ids. */
+export async function reviewFrozen(
+  services: Services,
+  run: RunRow,
+  { purge_history, spare_seen_after: seenAfter }: DeleteParams,
+): Promise<NonNullable<Review["preview"]>> {
+  const options = { tables: purge_history ? historyTables : [], seenAfter, spareSeen: !!seenAfter };
+  const { devices, rows, errors } = await measureFootprint(
+    services,
+    run.project_id,
+    sql`array(${frozenIds(run.id)})`,
+    options,
+  );
+  return { devices, skipped: run.skipped + errors.length, rows };
 }

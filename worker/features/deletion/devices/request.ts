@@ -7,16 +7,14 @@ import type {
 import { bulkDeleteResponse } from "../../../contract/deletion/devices.ts";
 import { MAX_LISTED_FAILURES } from "../../../contract/limits.ts";
 import { uuidArray } from "../../../db/client.ts";
-import type { Idempotency } from "../../../engine/runs/idempotency.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { requireCount } from "../../../platform/input.ts";
 import type { Services } from "../../../platform/services.ts";
-import { allIds, malformedIn, type Targets } from "../../fleet/targets.ts";
+import { malformedIn, type Targets } from "../../fleet/targets.ts";
 import { historyTables } from "../../sources/index.ts";
 import { noRows } from "../eraser/count.ts";
-import { type DeleteOutcome, deleteDevices, spendDeleteAllowance } from "./delete-devices.ts";
-import type { DeleteParams } from "./params.ts";
+import { type DeleteParams, waitParams } from "./params.ts";
 import { measureFootprint } from "./preview.ts";
 
 type SkippedIds = BulkDeleteResponse["errors"];
@@ -37,32 +35,19 @@ export function paramsOf({ count, source, selectedAt }: Targets, request: BulkDe
       `This selection has no criteria, so it is the whole fleet. To delete it, send expected_count: ${count}.`,
     );
   }
-  const spareSeenAfter = request.spare_checked_in ? (request.selected_at ?? selectedAt) : undefined;
-  if (request.spare_checked_in && !spareSeenAfter) {
+  const wait = waitParams(request);
+  const since = request.spare_checked_in && (request.selected_at ?? selectedAt ?? wait.spare_seen_after);
+  if (request.spare_checked_in && !since) {
     throw new ApiError("InvalidRequest", "selected_at: is required to spare devices in a list of ids.");
   }
   return {
     selection_id: null,
     ...source,
+    ...wait,
     purge_history: request.purge_history,
     export: request.export || undefined,
-    spare_seen_after: spareSeenAfter,
+    spare_seen_after: request.spare_checked_in === null ? wait.spare_seen_after : since || undefined,
   };
-}
-
-/** Deletes at most one chunk, within the request. */
-export async function deleteNow(
-  services: Services,
-  actor: ProjectActor,
-  targets: Targets,
-  request: BulkDeleteRequest,
-  { idempotency, startedAt }: { idempotency?: Idempotency; startedAt: number },
-): Promise<DeleteOutcome> {
-  const params = paramsOf(targets, request);
-  const order = { params, ids: await allIds(targets), malformed: targets.malformed, idempotency, startedAt };
-  // Last of the checks, so that a refused request does not use up the allowance.
-  await spendDeleteAllowance(services, actor);
-  return deleteDevices(services, actor, order);
 }
 
 export async function previewDelete(
@@ -74,7 +59,7 @@ export async function previewDelete(
   const { purge_history, spare_seen_after } = paramsOf(targets, request);
   const options = {
     tables: purge_history ? historyTables : [],
-    seenAfter: request.selected_at ?? targets.selectedAt,
+    seenAfter: spare_seen_after ?? request.selected_at ?? targets.selectedAt,
     spareSeen: spare_seen_after !== undefined,
   };
   const rows = noRows(historyTables);

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Run } from "../../../contract/activity/runs.ts";
 import {
   type BulkDeleteRequest,
   type BulkDeleteResponse,
@@ -8,15 +9,19 @@ import {
   deletePreview,
   idempotencyHeaders,
 } from "../../../contract/deletion/devices.ts";
+import { type PendingDelete, pendingDelete } from "../../../contract/deletion/guard.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../../contract/limits.ts";
 import { type Idempotency, onceForKey } from "../../../engine/runs/idempotency.ts";
+import { readRun } from "../../../engine/runs/read.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
-import { route } from "../../../platform/route.ts";
+import { type Reply, route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
 import { findDevice } from "../../fleet/find.ts";
 import { requireOneChunk, resolveTargets, type Targets } from "../../fleet/targets.ts";
-import { deleteNow, previewDelete, skippedIds } from "./request.ts";
+import { pendingReply } from "../guard/admit.ts";
+import { deleteDevices } from "./delete-devices.ts";
+import { paramsOf, previewDelete, skippedIds } from "./request.ts";
 
 const TOO_MANY =
   'Delete in smaller chunks, or send it to POST /api/bulk-operations as resource "devices", action "delete", which runs in the background.';
@@ -31,15 +36,26 @@ async function targetsOf(
   return targets;
 }
 
+type Answer = BulkDeleteResponse | Reply<PendingDelete>;
+
+function answerFrom(run: Run, request: BulkDeleteRequest): Answer {
+  if (run.status === "pending" || run.status === "running") return pendingReply(run);
+  const { succeeded: deleted, skipped, request_id, id: operation_id } = run;
+  return { deleted, skipped, request_id, operation_id, errors: skippedIds(request, run.failures) };
+}
+
 async function perform(
   services: Services,
   actor: ProjectActor,
   request: BulkDeleteRequest,
   idempotency?: Idempotency,
-): Promise<BulkDeleteResponse> {
-  const attempt = { idempotency, startedAt: Date.now() };
+): Promise<Answer> {
+  const startedAt = Date.now();
   const targets = await targetsOf(services, actor, request);
-  const { deleted, skipped, errors, runId } = await deleteNow(services, actor, targets, request, attempt);
+  const params = paramsOf(targets, request);
+  const { runId, closed } = await deleteDevices(services, actor, { targets, params, idempotency, startedAt });
+  if (!closed) return answerFrom(await readRun(services, actor, runId), request);
+  const { deleted, skipped, errors } = closed;
   return {
     deleted,
     skipped,
@@ -57,20 +73,16 @@ export const bulkDelete = route({
   headers: idempotencyHeaders,
   body: bulkDeleteRequest,
   maxBodyBytes: MAX_ID_LIST_BODY_BYTES,
-  response: z.union([bulkDeleteResponse, deletePreview]),
+  statuses: [200, 202],
+  response: z.union([bulkDeleteResponse, deletePreview, pendingDelete]),
   async handle({ services, actor, headers, body }) {
     if (body.dry_run) return previewDelete(services, actor, await targetsOf(services, actor, body), body);
     return onceForKey(services, actor, {
       key: headers["idempotency-key"],
-      request: body,
+      // As it was hashed when leaving the option out meant false.
+      request: { ...body, spare_checked_in: body.spare_checked_in ?? false },
       perform: (idempotency) => perform(services, actor, body, idempotency),
-      replay: (run) => ({
-        deleted: run.succeeded,
-        skipped: run.skipped,
-        request_id: run.request_id,
-        operation_id: run.id,
-        errors: skippedIds(body, run.failures),
-      }),
+      replay: (run) => answerFrom(run, body),
     });
   },
 });
@@ -82,10 +94,12 @@ export const deleteOne = route({
   access: "device_manage",
   params: idParams,
   query: deleteDeviceQuery,
-  response: bulkDeleteResponse,
+  statuses: [200, 202],
+  response: z.union([bulkDeleteResponse, pendingDelete]),
   async handle({ services, actor, params, query }) {
     const { id } = await findDevice(services, actor, params.id);
     const request = bulkDeleteRequest.parse({
+      ...query,
       device_ids: [id],
       purge_history: query.purge_history === "true",
     });

@@ -7,6 +7,7 @@ import { elapsedMs } from "../../../engine/runs/kind.ts";
 import { awaitErasure } from "../../fleet/erasure-lock.ts";
 import { AUDITED_DEVICES, lastingAlias } from "../../fleet/lasting-names.ts";
 import { tombstones } from "../../sources/index.ts";
+import { checkGuard } from "../guard/admit.ts";
 import { createPurgeJob, type NewPurge } from "../purge/job.ts";
 import type { DeleteParams } from "./params.ts";
 
@@ -99,7 +100,7 @@ export function removeDevices(
       ),
       updated_at = now()
     where id = ${runId}`;
-  return [awaitErasure(projectId), remove];
+  return [awaitErasure(projectId), remove, checkGuard(runId)];
 }
 
 /** How many devices, or how many tokens, a run has removed so far. */

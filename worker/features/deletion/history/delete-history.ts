@@ -1,14 +1,16 @@
 import { z } from "zod";
 import { run } from "../../../contract/activity/runs.ts";
 import { idempotencyHeaders } from "../../../contract/deletion/devices.ts";
+import { waitOptions } from "../../../contract/deletion/guard.ts";
 import { deleteHistoryRequest, historyPreview } from "../../../contract/deletion/rules.ts";
 import { transact } from "../../../db/client.ts";
 import { onceForKey } from "../../../engine/runs/idempotency.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";
-import { readRun } from "../../../engine/runs/read.ts";
+import { readRun, startedReply } from "../../../engine/runs/read.ts";
 import { Reply, route } from "../../../platform/route.ts";
 import { historyTables } from "../../sources/index.ts";
 import { spendDeleteAllowance } from "../devices/delete-devices.ts";
+import { waitOf } from "../guard/admit.ts";
 import { requireOwner } from "../owner.ts";
 import { type HistoryParams, measureHistory, openHistoryDelete } from "./run.ts";
 
@@ -18,7 +20,7 @@ export const deleteHistory = route({
   summary: "Delete history by date range or device, while the devices stay; owners only",
   access: "data_cleanup",
   headers: idempotencyHeaders,
-  body: deleteHistoryRequest,
+  body: deleteHistoryRequest.safeExtend(waitOptions),
   statuses: [202, 200],
   response: z.union([run, historyPreview]),
   async handle({ services, actor, headers, body }) {
@@ -29,6 +31,8 @@ export const deleteHistory = route({
       from: body.from ?? null,
       to: body.to && body.to < now ? body.to : now,
       device_ids: body.device_ids ?? null,
+      reason: body.reason || undefined,
+      not_before: waitOf(body),
     };
     if (body.dry_run) {
       return new Reply(
@@ -36,7 +40,7 @@ export const deleteHistory = route({
         { status: 200 },
       );
     }
-    return onceForKey(services, actor, {
+    const started = await onceForKey(services, actor, {
       key: headers["idempotency-key"],
       request: body,
       async perform(idempotency) {
@@ -49,5 +53,6 @@ export const deleteHistory = route({
       },
       replay: (earlier) => earlier,
     });
+    return started.status === "pending" ? startedReply(started) : started;
   },
 });

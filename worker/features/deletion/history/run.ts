@@ -11,6 +11,7 @@ import type { HistoryTable } from "../../sources/source.ts";
 import { noRows, readCount, type Size, sizeOf, sumOf } from "../eraser/count.ts";
 import type { LiveErasure } from "../eraser/erasure.ts";
 import { countSkipped, nextErasureStep } from "../eraser/in-run.ts";
+import { admit } from "../guard/admit.ts";
 
 const historyParams = z.object({
   tables: z.array(z.string()),
@@ -20,6 +21,8 @@ const historyParams = z.object({
   device_ids: z.array(z.string()).nullable(),
   /** Set if a retention rule asked for it. */
   rule_id: z.string().optional(),
+  reason: z.string().optional(),
+  not_before: z.string().optional(),
 });
 export type HistoryParams = z.output<typeof historyParams>;
 
@@ -47,6 +50,11 @@ export function measureHistory({ db }: Services, projectId: string, params: Hist
   return readCount(db, sizeOf(erasureOf(projectId, params)));
 }
 
+/** Under a guard, the history of a whole project waits. That of named devices counts as those devices would. */
+function admitHistory(id: string, { device_ids }: HistoryParams): SQL {
+  return admit(id, device_ids ? "history" : "always");
+}
+
 interface NewHistoryDelete {
   id: string;
   params: HistoryParams;
@@ -65,6 +73,7 @@ export function openHistoryDelete(
       resource: "cleanup",
       action: "history",
       params,
+      notBefore: params.not_before,
       totalItems: sumOf(size.rows) + size.on_hold,
       rowsRemoved: noRows(params.tables.map(historyTable)),
       idempotency,
@@ -75,6 +84,7 @@ export function openHistoryDelete(
       sql`from bulk_operation_runs run where run.id = ${id}`,
     ),
     ...countSkipped(id, erasureOf(author.projectId, params)),
+    admitHistory(id, params),
   ];
 }
 
@@ -83,6 +93,11 @@ export const historyDelete: RunKind = {
   resource: "cleanup",
   action: "history",
   scope: "data_cleanup",
+  admit: (run) => [admitHistory(run.id, historyParams.parse(run.params))],
+  async review({ db }, run) {
+    const { rows, on_hold } = await readCount<Size>(db, sizeOf(erasureOfRun(run)));
+    return { devices: 0, skipped: on_hold, rows };
+  },
   nextStep: (services, run) => nextErasureStep(services, run, [erasureOfRun(run)]),
   close(_, run) {
     const audit = runAuditEntry(

@@ -1,0 +1,66 @@
+import { type SQL, sql } from "drizzle-orm";
+import type { AuditEvent } from "../../contract/events.ts";
+import { transact } from "../../db/client.ts";
+import { hasSqlState, SQLSTATE } from "../../db/errors.ts";
+import type { Services } from "../../platform/services.ts";
+import { runAuditEntry } from "../audit.ts";
+import { sendJob } from "../jobs.ts";
+import { RUN_JOB, type RunKind, type RunRow } from "./kind.ts";
+
+/** When a pending run next has something to do: to lapse, or to start. Spelt as its index is. */
+export const wakesAt: SQL = sql`(case when needs_approval then lapses_at else not_before end)`;
+
+/** A tick of the cron. A shorter wait is a delayed message's; for a longer one, a tick sends that message. */
+export const WAKE_AHEAD_SECONDS = 15 * 60;
+
+/** What an audit entry says of a run that has not started. It reads the run's row as `run`. */
+export const describeWaiting: SQL = sql`run.params || jsonb_build_object('operation_id', run.id,
+  'resource', run.resource, 'action', run.action, 'count', run.total_items, 'not_before', run.not_before)`;
+
+/** Locks the run, and aborts the transaction unless it is pending and `also` holds. */
+export function claimPending(id: string, also: SQL = sql`true`): SQL {
+  return sql`select insist((select status = 'pending' and ${also} from bulk_operation_runs where id = ${id} for update))`;
+}
+
+/** Ends a pending run. It has changed nothing, so its kind has nothing to close. */
+export function withdraw(id: string, why: string): SQL[] {
+  return [
+    sql`update bulk_operation_runs set status = 'cancelled', needs_approval = false, error = ${why}, finished_at = now()
+        where id = ${id}`,
+    sql`delete from pending_device_batches where run_id = ${id}`,
+  ];
+}
+
+/** False if the run was no longer as `claimPending` wanted it. */
+export function changePending({ db }: Services, statements: [SQL, ...SQL[]]): Promise<boolean> {
+  return transact(db, statements).then(
+    () => true,
+    (error) => (hasSqlState(error, SQLSTATE.changedMeanwhile) ? false : Promise.reject(error)),
+  );
+}
+
+/** Starts or ends a pending run whose time has come, and gives whether it did. */
+export async function wake(services: Services, kind: RunKind, run: RunRow): Promise<boolean> {
+  const { id, needs_approval } = run;
+  const due = claimPending(
+    id,
+    sql`needs_approval = ${needs_approval} and coalesce(${wakesAt} <= now(), true)`,
+  );
+  const audit = (event: AuditEvent): SQL =>
+    runAuditEntry(event, describeWaiting, sql`from bulk_operation_runs run where run.id = ${id}`);
+  const unanswered = kind.startsUnanswered
+    ? [
+        sql`update bulk_operation_runs set status = 'running', needs_approval = false, started_at = now() where id = ${id}`,
+      ]
+    : [...withdraw(id, "Nobody approved it within three days"), audit("operation.lapsed")];
+  const seconds =
+    (Date.parse((needs_approval ? run.lapses_at : run.not_before) ?? "") - Date.now()) / 1000 || 0;
+  if (
+    seconds <= 0 &&
+    (await changePending(services, [due, ...(needs_approval ? unanswered : (kind.admit?.(run) ?? []))]))
+  ) {
+    return true;
+  }
+  if (seconds <= WAKE_AHEAD_SECONDS) await sendJob(services, RUN_JOB, id, Math.max(1, Math.ceil(seconds)));
+  return false;
+}
