@@ -9,6 +9,7 @@ import { AUDITED_DEVICES, lastingAlias } from "../../fleet/lasting-names.ts";
 import { tombstones } from "../../sources/index.ts";
 import { checkGuard } from "../guard/admit.ts";
 import { createPurgeJob, type NewPurge } from "../purge/job.ts";
+import { HASH_COLUMNS, hashArrays } from "../trace/hashes.ts";
 import type { DeleteParams } from "./params.ts";
 
 /** An export must not let anyone act as a device, or push to it. The rest is our own bookkeeping. */
@@ -68,12 +69,14 @@ export function removeDevices(
     ${sql.join(tombstones.map((insert, index) => sql`${sql.identifier(`tombstone_${index}`)} as (${insert}),`))}
     ${exports ? stageForExport(runId) : sql``}
     listed as (
-      insert into deleted_device_batches (run_id, seq, device_ids, aliases, tokens)
+      insert into deleted_device_batches (run_id, seq, device_ids, aliases, tokens, ${HASH_COLUMNS})
       select ${runId}::uuid,
         batch + (select coalesce(max(seq) + 1, 0) from deleted_device_batches where run_id = ${runId}),
-        array_agg(id), array_agg(${lastingAlias}), count(token_hash)
+        array_agg(id), array_agg(${lastingAlias}), count(token_hash), ${hashArrays(projectId)}
       from (
-        select id, alias, dev_eui, token_hash, (row_number() over () - 1) / ${MAX_BULK_DELETE_DEVICES} as batch from gone
+        select id, kind, alias, hardware_id, dev_eui, token_hash,
+          (row_number() over () - 1) / ${MAX_BULK_DELETE_DEVICES} as batch
+        from gone
       ) numbered
       group by batch
     ),

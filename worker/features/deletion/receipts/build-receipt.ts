@@ -16,7 +16,7 @@ const NOT_COVERED = [
   "The audit log and this operation's record, which keep the devices' ids and aliases, with any serial that an alias spells.",
   "What admins wrote about the devices, such as tags and the reasons for holds, in the audit log.",
   "Exports and downloads of the data, including one made by this operation.",
-  "Hashes of the devices' tokens and identifiers, kept so that the devices are refused.",
+  "Hashes of the devices' tokens, serials, DevEUIs and other identifiers, kept so that the devices are refused and can be traced.",
   "App reports that named neither a device nor one of its sessions, and so were never linked to one.",
   "Selections, which keep the devices' ids and some aliases until they expire.",
   "Worker logs, and whatever the devices or other systems hold.",
