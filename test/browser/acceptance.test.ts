@@ -26,7 +26,9 @@ test("five ticked devices are deleted after the phrase, and the notice links to 
   await gone(ui.bar);
 
   await ui.notices.getByRole("link", { name: "View audit log" }).click();
-  await seen(ui.page.getByRole("cell", { name: /^Deleted 5 devices: unit-/ }));
+  await seen(
+    ui.page.getByRole("cell", { name: "Deleted 5 devices: unit-001, unit-002, unit-003 and 2 more" }),
+  );
   await seen(ui.page.getByRole("cell", { name: "Asked to delete 5 devices and purge the history" }));
 });
 

@@ -89,10 +89,10 @@ test("the check can fail", async () => {
   expect(await seriousFaults(page)).toEqual([expect.stringMatching(/^button-name/)]);
 });
 
-test("each figure of the Overview leads to a list of that length", async () => {
+test("each bar and figure of the Overview leads to a list of that length", async () => {
   const page = await open("/overview", app.admin);
-  for (const label of ["Offline", "Silent for a week", "Low battery", "On hold"]) {
-    const figure = page.getByRole("list", { name: "Fleet now" }).getByRole("link", { name: label });
+  for (const label of ["1 to 7 days", "Silent for a week", "Low battery", "On hold"]) {
+    const figure = page.getByRole("list", { name: /Silence|Fleet now/ }).getByRole("link", { name: label });
     const count = await figure.locator("strong").textContent();
     await figure.click();
     await seen(

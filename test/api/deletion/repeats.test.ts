@@ -33,6 +33,17 @@ describe("Idempotency-Key", () => {
     });
   });
 
+  test("finds its run, but only for whoever sent it", async () => {
+    const project = await app.newProject();
+    const [first, second] = await seedFleet(app, project, 2);
+    const { body } = await project.api.post(BULK_DELETE, { device_ids: [first] }, keyed);
+    await project.api.post(BULK_DELETE, { device_ids: [second] });
+    const find = async ({ api }) =>
+      (await api.get("/api/bulk-operations?idempotency_key=retire-rack-4")).body.operations;
+    expect(await find(project)).toMatchObject([{ id: body.operation_id }]);
+    expect(await find(await app.newUser({ project }))).toEqual([]);
+  });
+
   test("is refused for another request, and means nothing to another user", async () => {
     const project = await app.newProject();
     const [first, second] = await seedFleet(app, project, 2);

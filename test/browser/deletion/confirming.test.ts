@@ -159,3 +159,13 @@ test("one notice groups skipped ids, survives a reload and goes from deleted to 
   await eventually(ui.aliases).toEqual(["unit-003"]);
   await gone(ui.notices.getByRole("status"));
 });
+
+test("a notice with nothing left to attend to leaves by itself", async () => {
+  const { ui } = await withTwoTicked();
+  await ui.page.clock.install();
+  await ui.deleteSelected(2);
+  await seen(ui.notices.getByText("History purged"));
+  await ui.page.mouse.move(0, 0);
+  await ui.page.clock.runFor(13_000);
+  expect(await ui.notices.getByRole("status").count()).toBe(0);
+});

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { eventually, seen, useBrowser } from "../../support/browser.ts";
+import { eventually, gone, seen, useBrowser } from "../../support/browser.ts";
 import { useApp } from "../../support/index.ts";
 import { aliasesLeft, devicesScreen, newFleet } from "../devices-screen.ts";
 
@@ -26,6 +26,7 @@ test("enrolling shows a working token once, and a taken alias keeps the form", a
   expect((await app.client({ Authorization: `Bearer ${token}` }).post("/v1/heartbeat", {})).status).toBe(200);
   await button("Done").click();
   await eventually(aliases).toEqual(["scanner", "unit-001"]);
+  expect(await page.getByRole("row", { name: /unit-001/ }).textContent()).toMatch(/^unit-001Never seenNever/);
   await button("Enrol device").click();
   expect(await page.content()).not.toContain(token);
 });
@@ -71,4 +72,22 @@ test("a device is deleted from its own page, which then says that it is gone", a
   expect(await aliasesLeft(app, owner)).toEqual(["unit-002"]);
   await ui.page.goto(`/console/devices/${devices[0].id}`);
   await seen(ui.page.getByRole("heading", { name: "No such device" }));
+});
+
+test("a device is renamed and tagged on its page, and the audit log says so", async () => {
+  const { owner, devices } = await newFleet(app, 1);
+  await owner.api.post("/admin/devices/tags", { device_ids: [devices[0].id], add: ["lab", "york"] });
+  const ui = devicesScreen(await open(`/devices/${devices[0].id}`, owner));
+  for (const [action, label, text] of [
+    ["Rename", "Alias", "till"],
+    ["Edit tags", "Tags", "york, Shop"],
+  ]) {
+    await (await ui.deviceAction(action)).click();
+    await ui.page.getByLabel(label, { exact: true }).fill(text);
+    await ui.page.keyboard.press("Enter");
+    await gone(ui.page.getByRole("dialog"));
+  }
+  await ui.page.getByRole("link", { name: "Audit log" }).click();
+  await seen(ui.page.getByText("Renamed “unit-001” to “till”"));
+  await seen(ui.page.getByText("Changed the tags of 1 device: added shop; removed lab"));
 });

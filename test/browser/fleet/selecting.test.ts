@@ -1,3 +1,5 @@
+import { readFile } from "node:fs/promises";
+import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { eventually, gone, seen, useBrowser } from "../../support/browser.ts";
 import { useApp } from "../../support/index.ts";
@@ -135,4 +137,21 @@ test("a snapshot that arrives after the filter has changed is dropped", async ()
   await (await summarized).finished();
   await ui.box("unit-010").check();
   expect(await ui.deleteButton.textContent()).toBe("Delete 1 device");
+});
+
+test("a selection's tokens come in one file that a spreadsheet can open", async () => {
+  const { owner } = await newFleet(app, 1);
+  await addDevices(app, owner, '=1+"1', 1);
+  const ui = devicesScreen(await open("/devices", owner));
+  await ui.headerBox.check();
+  await ui.button("Issue tokens").click();
+  const [download] = await Promise.all([
+    ui.page.waitForEvent("download"),
+    ui.dialog.getByRole("button", { name: "Issue tokens" }).click(),
+  ]);
+  const rows = parse(await readFile(await download.path()), { bom: true, columns: true });
+  expect(rows.map(({ alias }) => alias).sort()).toEqual([`'=1+"1-001`, "unit-001"]);
+  expect(
+    (await app.client({ Authorization: `Bearer ${rows[0].token}` }).post("/v1/heartbeat", {})).status,
+  ).toBe(200);
 });

@@ -1,7 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal } from "solid-js";
 import type { DeviceKind } from "../../../../worker/contract/fleet/values.ts";
-import type { Scope } from "../../../../worker/contract/scopes.ts";
 import { Card } from "../../../ui/card.tsx";
 import { CodeBlock } from "../../../ui/code.tsx";
 import { optionsOf } from "../../../ui/field.tsx";
@@ -10,7 +9,7 @@ import { Tabs } from "../../../ui/tabs.tsx";
 import { KIND_LABELS } from "../../fleet/labels.ts";
 
 interface Guide {
-  scope: Scope;
+  permission: string;
   how: string;
   path: string;
   header: string;
@@ -19,21 +18,21 @@ interface Guide {
 
 const GUIDES: Record<DeviceKind, Guide> = {
   android: {
-    scope: "device_enroll",
+    permission: "enrol devices",
     how: "The agent enrols itself with the key, and gets the token that it sends with each heartbeat.",
     path: "/v1/register",
     header: "X-Admin-Key: $KEY",
     body: { alias: "warehouse-scanner-1" },
   },
   lorawan: {
-    scope: "ingest",
+    permission: "send telemetry",
     how: "Point a ChirpStack HTTP integration or a Things Stack webhook at /ingest, with the key in a header. A device's first uplink registers it.",
     path: "/ingest?event=up",
     header: "Authorization: Bearer $KEY",
     body: { deviceInfo: { devEui: "0123456789abcdef", deviceName: "soil-probe-1" }, fCnt: 1, fPort: 1 },
   },
   app: {
-    scope: "ingest",
+    permission: "send telemetry",
     how: "The app's SDK registers its device with the key, and then sends logs, traces, sessions and crashes.",
     path: "/api/devices",
     header: "X-Api-Key: $KEY",
@@ -56,8 +55,7 @@ export function FirstDevice(): JSX.Element {
           <ol class="steps">
             <li>
               <p>
-                <a href={href("/settings/keys")}>Create an API key</a> with the{" "}
-                <code>{GUIDES[shown].scope}</code> scope.
+                <a href={href("/settings/keys")}>Create an API key</a> that may {GUIDES[shown].permission}.
               </p>
             </li>
             <li>{GUIDES[shown].how}</li>

@@ -79,7 +79,7 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
         <Show when={attempt.isUnknown()}>
           <Callout tone="warning" title="The outcome is unknown">
             The devices may be gone already. Fleetsweep is looking this attempt up, and the options are
-            locked. Sending it again is safe.
+            locked. Sending it again is safe. If you close this, look under Operations.
           </Callout>
         </Show>
       }

@@ -84,8 +84,7 @@ function Rows<Row extends Received, Detail>(props: {
       detail={viewer.detail && ((row) => <Unfolded viewer={viewer} id={row().id} />)}
       empty={
         <EmptyState icon={icon} title={`No ${noun[1]} yet`}>
-          An app sends them to <code>POST /api/{viewer.kind}</code>, with an API key that has the{" "}
-          <code>ingest</code> scope.
+          An app sends them to <code>POST /api/{viewer.kind}</code>, with an API key that may send telemetry.
         </EmptyState>
       }
     />

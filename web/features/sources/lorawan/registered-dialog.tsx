@@ -17,8 +17,8 @@ export function RegisteredDialog(props: { device: LorawanDevice; onClose: () => 
         <h3>Webhook for ChirpStack or The Things Stack</h3>
         <CodeBlock label="webhook address" text={`${location.origin}/ingest`} />
         <p class="field-note">
-          Choose JSON, and add an <code>X-Api-Key</code> header with a key that has the <code>ingest</code>{" "}
-          scope. One webhook serves a whole application.
+          Choose JSON, and add an <code>X-Api-Key</code> header with a key that may send telemetry. One
+          webhook serves a whole application.
         </p>
       </div>
       <DialogActions>
