@@ -89,16 +89,14 @@ test("a large cleanup does not wait for its preview, and shows progress through 
   const page = await open("/settings/cleanup", project);
   const ui = cleanupScreen(page);
   await seen(ui.card("Delete All Logs").getByText("45 logs"));
-  const preview = app.gateway.holdNext("as detached");
+  await page.route("**/api/**", (route) => route.request().postDataJSON()?.dry_run || route.continue());
   app.faults.queue = "held";
   await ui.choose("Delete All Logs");
-  await preview.reached;
   await ui.button("Continue").click();
   await ui.phrase.fill("DELETE");
   await seen(ui.dialog.getByText("Counting…"));
   await ui.button("Delete All Logs").click();
   await gone(ui.dialog);
-  preview.release();
 
   await until(() => app.faults.held.length > 0);
   await app.faults.release();

@@ -25,10 +25,10 @@ test("filters find a sensor, and its page shows facts, signal and frames as plai
   const { owner } = await newSensor();
   await enrol(app, owner, "phone");
   await owner.api.post("/ingest", thingsStack({ uplink_message: {} }, { dev_eui: "FEDCBA9876543210" }));
-  const { page, aliases } = devicesScreen(await open("/devices", owner));
-  await page.getByRole("combobox", { name: "Kind" }).selectOption("LoRaWAN");
+  const { page, aliases, filter } = devicesScreen(await open("/devices", owner));
+  await filter("Kind", "LoRaWAN");
   await eventually(aliases).toEqual(["bed-4", "gate-2"]);
-  await page.getByRole("combobox", { name: "Application" }).selectOption("Greenhouses");
+  await filter("Application", "Greenhouses");
   await eventually(aliases).toEqual(["bed-4"]);
 
   await page.getByRole("link", { name: "bed-4" }).click();
@@ -56,7 +56,7 @@ test("the query box shows frames or fields, and selects the word at fault", asyn
   await button("Run query").click();
   await seen(page.getByText("2 frames, oldest first."));
 
-  await box.fill(`SELECT f_cnt, depth FROM device '${EUI}'`);
+  await box.fill(`SELECT f_cnt, 'depth' FROM device '${EUI}'`);
   await button("Run query").click();
   await seen(page.getByText(/At position 15: expected a frame's field/));
   await page.keyboard.type("decoded_payload.object.depth");
