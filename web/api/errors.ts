@@ -60,7 +60,7 @@ export function describeError(error: unknown): Problem {
     return { title: "Something went wrong", message: error instanceof Error ? error.message : String(error) };
   }
   if (error.status === 0) {
-    return { title: "No answer from Fleetsweep", message: "Check your connection, then try again." };
+    return { title: "No answer from Fleetsweep", message: "Check your connection." };
   }
   return {
     title: TITLES[error.status] ?? "Something went wrong",

@@ -98,8 +98,12 @@ test("a large cleanup does not wait for its preview, and shows progress through 
   await ui.button("Delete All Logs").click();
   await gone(ui.dialog);
 
-  await until(() => app.faults.held.length > 0);
-  await app.faults.release();
+  // A step may find nothing to remove.
+  while ((await app.sql("select from app_logs where project_id = $1", [project.id])).length === 45) {
+    await until(() => app.faults.held.length > 0);
+    await app.faults.release();
+    await until(() => app.faults.held.length > 0);
+  }
   await page.reload();
   await eventually(() =>
     ui.notice("Deleting 45 logs").getByRole("progressbar").getAttribute("aria-valuenow"),

@@ -11,7 +11,7 @@ import { QueryView } from "../../../ui/states.tsx";
 import { DEVICE } from "../../fleet/labels.ts";
 import { createAttempt } from "./attempt.ts";
 import { type Check, canSpare, checkDelete, going, isLarge, requestFor } from "./check.ts";
-import { HistoryPreview, historyKinds } from "./delete-preview.tsx";
+import { HistoryPreview, historyKinds } from "./history-preview.tsx";
 import { isWholeFleet, Risk } from "./risk.tsx";
 
 const have = (count: number) => `${counted(count, DEVICE)} ${count === 1 ? "has" : "have"}`;

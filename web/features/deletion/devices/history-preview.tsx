@@ -7,7 +7,7 @@ import { declaredMap, tableLabel } from "../../../registry.ts";
 import type { Target } from "../../../table/selection.ts";
 import { formatNumber } from "../../../ui/format.ts";
 import { requestFor } from "./check.ts";
-import "./delete-preview.css";
+import "./history-preview.css";
 
 /** Every kind of history that a purge takes. */
 export function historyKinds(): string {
@@ -29,7 +29,7 @@ export function HistoryPreview(props: { target: Target; spares: boolean; purges:
       api.post(...requestFor(props.target, { dry_run: true, spare_checked_in: props.spares }), { signal }),
   });
   return (
-    <section class="delete-preview numeric" aria-label="Preview" aria-live="polite">
+    <section class="history-preview numeric" aria-label="Preview" aria-live="polite">
       {props.purges ? "Goes too: " : "Stays until you purge it from Operations: "}
       <Switch fallback="Counting…">
         <Match when={query.error()}>It could not be counted.</Match>
