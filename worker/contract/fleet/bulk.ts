@@ -33,7 +33,6 @@ export const selectionPage = z.object({
   total_count: z.int().describe("How many were frozen, whatever the query"),
   next_cursor: nextCursor,
 });
-export type SelectionPage = z.output<typeof selectionPage>;
 
 export const deviceRisk = z.object({
   devices: z.int().describe("Those of the addressed devices that exist"),

@@ -1,4 +1,4 @@
-import { type SQL, sql } from "drizzle-orm";
+import { sql } from "drizzle-orm";
 import {
   type DeviceTargets,
   type HoldResponse,
@@ -7,14 +7,16 @@ import {
   releaseRequest,
 } from "../../contract/fleet/selections.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../contract/limits.ts";
-import { jsonb, onlyRow, transact, uuidArray } from "../../db/client.ts";
+import { onlyRow, transact } from "../../db/client.ts";
 import { auditEntry } from "../../engine/audit.ts";
 import type { ProjectActor } from "../../platform/actor.ts";
 import { requireCount } from "../../platform/input.ts";
 import { route } from "../../platform/route.ts";
 import type { Services } from "../../platform/services.ts";
+import { describeChanged } from "./audit-details.ts";
 import { awaitErasure } from "./erasure-lock.ts";
-import { AUDITED_DEVICES, lastingAlias } from "./lasting-names.ts";
+import { isAmong } from "./filter.ts";
+import { lastingAlias } from "./lasting-names.ts";
 import { allIds, requireOneChunk, resolveTargets } from "./targets.ts";
 
 /** A null reason releases. Rows are locked in id order, as a delete locks them. */
@@ -27,16 +29,14 @@ async function setHold(
   const targets = await resolveTargets(services, actor, request);
   requireOneChunk(targets, "Narrow the filter or split the list.");
   requireCount(targets.count, request.expected_count);
-  const details: SQL = sql`${jsonb(reason === null ? {} : { reason })} || jsonb_build_object(
-    'count', (select count(*) from changed),
-    'devices', array(select to_jsonb(changed) from changed order by lower(alias) limit ${AUDITED_DEVICES}))`;
+  const details = describeChanged(reason === null ? {} : { reason });
   const event = reason === null ? "device.hold.released" : "device.hold.placed";
   const rows = await transact<{ changed: number }>(services.db, [
     awaitErasure(actor.projectId),
     sql`
       with locked as materialized (
         select id, hold_reason from devices
-        where id = any(${uuidArray(await allIds(targets))}) and (project_id = ${actor.projectId}) is true
+        where ${isAmong(actor.projectId, await allIds(targets))}
         order by id for no key update
       ),
       changed as (

@@ -29,6 +29,7 @@ export const issueTokens = route({
     const details = describeChanged(
       sql`jsonb_build_object('replaced', (select count(token_hash) from locked))`,
     );
+    // The trigger retire_token revokes the old tokens.
     const rows = await queryRows<Omit<IssuedTokens["tokens"][number], "device_token">>(
       services.db,
       sql`
@@ -40,9 +41,6 @@ export const issueTokens = route({
         changed as (
           update devices set token_hash = ${hashes} ->> id::text where id = any(array(select id from locked))
           returning id, ${lastingAlias} as alias
-        ),
-        revoked as (
-          insert into revoked_tokens (token_hash) select token_hash from locked where token_hash is not null order by 1
         ),
         audited as (${auditEntry(services, actor, "device.tokens.issued", details, sql`where exists (select from changed)`)})
         select id as device_id, alias, hardware_id, token_hash is not null as replaced from locked order by lower(alias), id`,
