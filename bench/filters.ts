@@ -5,7 +5,8 @@ import { type Finding, figure, median, timed, timeRatio } from "./report.ts";
 
 const REQUESTS = 25;
 const SEARCHES = 5;
-const SEARCH_TARGET_MS = 2000;
+/** For each 100,000 devices, as a search reads them all. */
+const SEARCH_TARGET_MS = 500;
 
 /** A device's number, from its alias. `$1` is the size of the fleet. */
 const N = "right(alias, 7)::int";
@@ -67,8 +68,8 @@ export async function measureFilters(options: BenchOptions): Promise<Finding[]> 
     findings.push({
       work: `Search ${figure(large.devices, "devices")} for one ${what}, with the count`,
       measured: figure(median(times), "ms"),
-      target: figure(SEARCH_TARGET_MS, "ms"),
-      met: median(times) <= SEARCH_TARGET_MS,
+      target: figure(SEARCH_TARGET_MS * options.scale, "ms"),
+      met: median(times) <= SEARCH_TARGET_MS * options.scale,
     });
   }
   return findings;

@@ -1,4 +1,4 @@
-import { type SQL, sql } from "drizzle-orm";
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { MatchedField } from "../../contract/fleet/values.ts";
 import { devices } from "../../db/schema/devices.ts";
 import { hasSerial } from "./twins.ts";
@@ -10,13 +10,20 @@ const UUID = "^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$";
 /** People write a DevEUI, or a part of one, in groups of whole bytes. */
 const HEX_GROUPS = /^(([0-9a-f]{2})+[:\- ])*[0-9a-f]+$/;
 
+/** In ASCII, as_read changes only case, spaces and quotes. A search without the last two can skip it, in half the time. */
+function asRead(column: SQLWrapper, text: string): SQL {
+  return /[^!-~]|['`]/.test(text)
+    ? sql`as_read(${column})`
+    : sql`case when octet_length(${column}) = length(${column}) then lower(${column}) else as_read(${column}) end`;
+}
+
 /** A test for each field that the text could match, the most visible first. */
 function testsFor(text: string): [MatchedField, SQL][] {
   // Null if nothing visible is left, so that it matches no device instead of all.
   const wanted = sql`nullif(btrim(as_read(${text})), '')`;
-  const serial = sql`as_read(${devices.hardware_id})`;
+  const serial = asRead(devices.hardware_id, text);
   const tests: [MatchedField, SQL][] = [
-    ["alias", sql`strpos(as_read(${devices.alias}), ${wanted}) > 0`],
+    ["alias", sql`strpos(${asRead(devices.alias, text)}, ${wanted}) > 0`],
     [
       "hardware_id",
       sql`strpos(${serial}, ${wanted}) > 0 and case when ${devices.kind} = 'app' or ${serial} ~ ${UUID}
