@@ -1,11 +1,12 @@
 import { connect } from "./db/client.ts";
+import { sendJob } from "./engine/jobs.ts";
 import type { Env } from "./platform/env.ts";
 import { createLogger } from "./platform/log.ts";
 import type { Services } from "./platform/services.ts";
-import { parseSettings } from "./platform/settings.ts";
+import { parseSettings, type Settings } from "./platform/settings.ts";
 
 /** Settings cannot change while an isolate lives, so they are checked once and not on every heartbeat. */
-let shared: Pick<Services, "db" | "settings"> | undefined;
+let shared: { settings: Settings; client: ReturnType<typeof connect> } | undefined;
 
 export function createServices(
   env: Env,
@@ -14,13 +15,15 @@ export function createServices(
 ): Services {
   if (!shared) {
     const settings = parseSettings(env);
-    shared = { settings, db: connect(settings) };
+    shared = { settings, client: connect(settings) };
   }
-  return {
-    ...shared,
+  const services: Services = {
+    settings: shared.settings,
+    db: shared.client((kind, id) => services.defer(sendJob(services, kind, id))),
     env,
     requestId,
     log: createLogger(requestId),
     defer: (work) => context.waitUntil(work),
   };
+  return services;
 }

@@ -14,7 +14,7 @@ afterEach(() => {
 });
 
 describe("a round trip", () => {
-  const open = (settings = {}) => connect(parseSettings({ ...app.settings, ...settings }));
+  const open = (settings = {}) => connect(parseSettings({ ...app.settings, ...settings }))(() => {});
   const written = async () => (await app.sql("delete from tally returning n")).length;
   const away = (work) => expect(work).rejects.toSatisfy(isDatabaseAway);
   beforeAll(async () => {

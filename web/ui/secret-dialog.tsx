@@ -20,7 +20,7 @@ export function SecretDialog(props: SecretDialogProps): JSX.Element {
   return (
     <Dialog wide title={props.title} onClose={props.onClose}>
       <Callout tone="accent" title={`Copy the ${props.name} now`}>
-        Only its hash is stored, so it cannot be shown again.
+        It cannot be shown again.
       </Callout>
       <CodeBlock label={props.name} text={props.secret} />
       {props.children}

@@ -24,7 +24,7 @@ export const SCOPE_LABELS = {
   metrics_read: "Read metrics",
   key_manage: "Create and revoke API keys",
   project_create: "Create projects",
-  project_manage: "Rename the project and manage its members",
+  project_manage: "Rename the project and manage its members and webhooks",
   user_manage: "Manage users",
 } as const;
 

@@ -6,20 +6,20 @@ import { hideFromErrors } from "../platform/log.ts";
 import type { Database } from "../platform/services.ts";
 import type { Settings } from "../platform/settings.ts";
 import { patientFetch } from "./round-trip.ts";
+import { type Wake, waking } from "./woken.ts";
 
 const BIGINT_OID = 20;
 
-/** The HTTP driver holds no socket, so one client may serve every request of an isolate. */
-export function connect(settings: Settings): Database {
+/** Sets the driver up, once for an isolate. It holds no socket, so a client for each invocation is cheap. */
+export function connect(settings: Settings): (wake: Wake) => Database {
   if (settings.NEON_FETCH_ENDPOINT) neonConfig.fetchEndpoint = settings.NEON_FETCH_ENDPOINT;
-  neonConfig.fetchFunction = patientFetch(settings.QUERY_TIMEOUT_MS);
+  neonConfig.fetchFunction = waking(patientFetch(settings.QUERY_TIMEOUT_MS));
   // Our bigints are counts and serial numbers, far below 2⁵³.
   types.setTypeParser(BIGINT_OID, Number);
   hideFromErrors(new URL(settings.DATABASE_URL).password);
   // A secret that was set by hand, or by an earlier release, may hold the direct address.
-  return drizzle(
-    neon(settings.NEON_FETCH_ENDPOINT ? settings.DATABASE_URL : pooledUrl(settings.DATABASE_URL)),
-  );
+  const url = settings.NEON_FETCH_ENDPOINT ? settings.DATABASE_URL : pooledUrl(settings.DATABASE_URL);
+  return (wake) => drizzle(neon(url, { fetchOptions: { wake } }));
 }
 
 export async function queryRows<Row>(db: Database, statement: SQL): Promise<Row[]> {

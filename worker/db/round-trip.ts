@@ -17,7 +17,7 @@ interface Statement {
   params: unknown[];
 }
 
-interface Trip {
+export interface Trip {
   method: string;
   headers: Record<string, string>;
   body: string;
@@ -75,8 +75,14 @@ async function sendWithRetries(send: Send, trip: Trip, signal: AbortSignal): Pro
   return reply;
 }
 
+/** It gives all that the driver reads of a Response. A real one would copy the body twice more. */
+export type DriverFetch = (
+  url: string,
+  trip: Trip,
+) => Promise<{ ok: boolean; status: number; text: () => string; json: () => ReturnType<JSON["parse"]> }>;
+
 /** The driver's `fetch`, with a time limit and brief retries. Neon cancels a query when we hang up. */
-export function patientFetch(limitMs: number): (url: string, trip: Trip) => Promise<object> {
+export function patientFetch(limitMs: number): DriverFetch {
   return async (url, trip) => {
     const limit = new AbortController();
     const { signal } = limit;
@@ -98,7 +104,6 @@ export function patientFetch(limitMs: number): (url: string, trip: Trip) => Prom
     };
     const { status, text } = await sendWithRetries(send, trip, signal).finally(() => clearTimeout(timer));
     if (status === 0) throw new Error(text);
-    // All that the driver reads of a Response. A real one would copy the body twice more.
     return { ok: status === 200, status, text: () => text, json: () => JSON.parse(text) };
   };
 }

@@ -4,6 +4,8 @@ import { databaseUrlFault } from "./database-url.ts";
 
 const secret = z.string({ error: "is not set" }).min(32, { error: "must have at least 32 characters" });
 
+const flag = z.union([z.boolean(), z.stringbool()], { error: "must be true or false" });
+
 const databaseUrl = z.string({ error: "is not set" }).superRefine((text, context) => {
   // Neon's driver has no defaults for these.
   const isWhole = ({ username, hostname, pathname }: URL) => username && hostname && pathname.length > 1;
@@ -30,7 +32,7 @@ export const settingsSchema = z.object({
   OIDC_ISSUER: issuer.optional(),
   OIDC_CLIENT_ID: z.string().min(1).optional(),
   OIDC_CLIENT_SECRET: z.string().min(1).optional(),
-  PASSWORD_SIGN_IN: z.union([z.boolean(), z.stringbool()], { error: "must be true or false" }).default(true),
+  PASSWORD_SIGN_IN: flag.default(true),
   APPROVER_MIN_AGE_SECONDS: integer(0, 365 * 86_400).default(86_400),
   SELECTION_TTL_SECONDS: integer(1, 86_400).default(900),
   DELETE_RATE_PER_MINUTE: integer(1, 1_000_000).default(10),
@@ -50,6 +52,8 @@ export const settingsSchema = z.object({
   JOB_BUDGET_MS: integer(0, 25_000).default(5000),
   JOB_STALL_SECONDS: integer(0, 86_400).default(20),
   JOB_RETRY_SECONDS: integer(0, 600).default(5),
+  WEBHOOK_TIMEOUT_MS: integer(100, 30_000).default(10_000),
+  WEBHOOK_ALLOW_LOOPBACK: flag.default(false),
 });
 export type Settings = z.output<typeof settingsSchema>;
 

@@ -1,1 +1,1 @@
-export type InventoryAuditEvent = "device.imported";
+export const INVENTORY_AUDIT_EVENTS = ["device.imported"] as const;

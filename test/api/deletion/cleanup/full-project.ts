@@ -41,7 +41,12 @@ function seedTheRest(app: App, projectId: string, runId: string) {
      signed_out as (insert into ended_logins values ($2::uuid::text, 'infinity')),
      pending as (insert into pending_device_batches (run_id, seq, device_ids) values ($2, 0, '{}')),
      due as (insert into due_devices values ($2, $2)),
-     staged as (insert into export_staging values ($2, $2, '{}'))
+     staged as (insert into export_staging values ($2, $2, '{}')),
+     hook as (
+       insert into webhooks (id, project_id, format, state, sealed, shown_url, origin, created_by)
+       values ($2, $1, 'standard', 'off', 'sealed', 'http://127.0.0.1', 'http://127.0.0.1', 'owner')
+     ),
+     delivery as (insert into webhook_deliveries (webhook_id, audit_id, status) values ($2, 1, 'delivered'))
      insert into fleet_samples values ($1, now(), 9, 6)`,
     [projectId, runId],
   );
@@ -88,7 +93,7 @@ export async function settled(app: App, project, operationId: string) {
 }
 
 /** Columns that any request may move. */
-const VOLATILE = "{last_used_at,claimed_at}";
+const VOLATILE = "{last_used_at,claimed_at,counts}";
 
 /** Every row of every table in the catalog. A partitioned table is read through its parent. */
 export async function snapshot(app: App) {

@@ -1,22 +1,14 @@
-import { createHmac } from "node:crypto";
 import { sql } from "drizzle-orm";
-import { CompactEncrypt, compactDecrypt } from "jose";
 import type { IntuneCredentials } from "../../../contract/policies/intune.ts";
 import { queryRows, seconds } from "../../../db/client.ts";
+import { seal, unseal } from "../../../platform/sealing.ts";
 import type { Services } from "../../../platform/services.ts";
 import type { Settings } from "../../../platform/settings.ts";
 import { type GraphClient, graphClient } from "./graph-client.ts";
 import { GraphFailure, Throttled } from "./graph-errors.ts";
 
-/** One for each project, so that a sealed secret is of no use in another project's row. */
-function keyOf(settings: Settings, projectId: string): Uint8Array {
-  return new Uint8Array(createHmac("sha256", settings.ENCRYPTION_KEY).update(`intune:${projectId}`).digest());
-}
-
 export function sealSecret(settings: Settings, projectId: string, secret: string): Promise<string> {
-  return new CompactEncrypt(new TextEncoder().encode(secret))
-    .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
-    .encrypt(keyOf(settings, projectId));
+  return seal(settings, `intune:${projectId}`, secret);
 }
 
 /** Undefined if the project has no connection. Throws Throttled while Graph's last Retry-After lasts. */
@@ -36,17 +28,14 @@ export async function connectedClient(
   );
   if (!stored) return undefined;
   if (stored.wait > 0) throw new Throttled(stored.wait);
-  const { plaintext } = await compactDecrypt(stored.sealed, keyOf(settings, projectId)).catch(() => {
+  const client_secret = await unseal(settings, `intune:${projectId}`, stored.sealed);
+  if (client_secret === undefined) {
     throw new GraphFailure(
       "The Intune secret cannot be read",
       "ENCRYPTION_KEY has changed. Connect Intune again.",
     );
-  });
-  return graphClient(
-    settings,
-    { ...stored, client_secret: new TextDecoder().decode(plaintext) },
-    patienceSeconds,
-  );
+  }
+  return graphClient(settings, { ...stored, client_secret }, patienceSeconds);
 }
 
 /** Graph counts refused requests too, so every run of the project has to keep the wait. */
