@@ -1,5 +1,6 @@
 import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
+import { measureActivity } from "./activity.ts";
 import { measureDeletes } from "./deletes.ts";
 import { measureFilters } from "./filters.ts";
 import { measureFirstLoad } from "./first-load.ts";
@@ -50,6 +51,7 @@ const SUITES: Record<string, () => Promise<Finding[]>> = {
   deletes: onFleet(measureDeletes),
   ingest: () => measureIngest(options),
   history: () => measureHistory(options),
+  activity: () => measureActivity(options),
   lists: onFleet(measureLists),
   filters: () => measureFilters(options),
   console: onFleet(measureFirstLoad),

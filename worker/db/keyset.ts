@@ -10,7 +10,7 @@ export interface Ordering {
   descending: boolean;
 }
 
-interface Keyset {
+export interface Keyset {
   /** Select this as `position`. */
   position: SQL<string[]>;
   after: SQL | undefined;

@@ -89,7 +89,7 @@ function describeBody({ body, maxBodyBytes = MAX_BODY_BYTES }: Route): Json | un
 function describeResponses({ response, statuses = [200] }: Route): Json {
   const content =
     typeof response === "string"
-      ? { [response]: {} }
+      ? Object.fromEntries(response.split(", ").map((type) => [type, {}]))
       : { [JSON_TYPE]: { schema: toSchema(response, "output") } };
   const successes = statuses.map((status) => [
     status,

@@ -85,7 +85,7 @@ export interface Route extends Declaration {
   query?: z.ZodType;
   headers?: z.ZodType;
   body?: BodySchema;
-  /** A schema for JSON, or the media type of anything else. */
+  /** A schema for JSON, or the media types of anything else, set apart by ", ". */
   response: z.ZodType | string;
   handle: (input: Input<unknown, unknown, unknown, unknown>) => Promise<unknown>;
 }

@@ -1,3 +1,4 @@
+import { text } from "node:stream/consumers";
 import { afterEach, expect, test } from "vitest";
 import { eventually, seen, useBrowser } from "../../support/browser.ts";
 import { useApp } from "../../support/index.ts";
@@ -94,4 +95,21 @@ test("a picked time filters the audit log", async () => {
   await page.getByRole("button", { name: "Apply" }).click();
   await seen(page.getByRole("heading", { name: "No entries match" }));
   expect(new URL(page.url()).searchParams.get("to")).toBe("2020-03-04T05:06:00.000Z");
+});
+
+test("the audit log finds a deleted device by its alias, and exports what it shows", async () => {
+  app.faults.queue = "lost";
+  const { owner } = await deleteFleet(2);
+  await owner.api.post("/v1/register", { alias: "bystander" });
+  const page = await open("/audit", owner);
+  await page.getByRole("searchbox", { name: "Device ID or alias" }).fill("unit-002");
+  await seen(page.getByText("2 entries"));
+  const download = page.waitForEvent("download");
+  await page.getByRole("link", { name: "Export CSV" }).click();
+  const lines = (await text(await (await download).createReadStream())).trimEnd().split("\r\n");
+  expect(lines.map((line) => line.split(",")[2])).toEqual([
+    "event",
+    "device.hard_delete.completed",
+    "device.hard_delete.request",
+  ]);
 });

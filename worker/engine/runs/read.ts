@@ -1,7 +1,7 @@
-import { and, eq, inArray, or, type SQL } from "drizzle-orm";
+import { and, eq, inArray, type SQL, sql } from "drizzle-orm";
 import type { Purge, Run, RunList, RunListQuery } from "../../contract/activity/runs.ts";
 import { RUN_RESOURCES, RUN_SCOPES } from "../../contract/scopes.ts";
-import { keyset } from "../../db/keyset.ts";
+import { type Keyset, keyset } from "../../db/keyset.ts";
 import { deviceExports, exportStatus } from "../../db/schema/exports.ts";
 import { purgeJobs, runs } from "../../db/schema/operations.ts";
 import type { ProjectActor } from "../../platform/actor.ts";
@@ -45,18 +45,11 @@ const summary = {
   },
 };
 
+/** The statuses that put a run in a state: its own, its purge's and its export's. Each list has an index. */
 const STATES = {
-  pending: eq(runs.status, "pending"),
-  active: or(
-    eq(runs.status, "running"),
-    inArray(purgeJobs.status, ["queued", "running"]),
-    eq(deviceExports.status, "running"),
-  ),
-  failed: or(
-    inArray(runs.status, ["failed", "aborted"]),
-    eq(purgeJobs.status, "failed"),
-    eq(deviceExports.status, "failed"),
-  ),
+  pending: { run: sql`'pending'`, purge: sql`null`, export: sql`null` },
+  active: { run: sql`'running'`, purge: sql`'queued', 'running'`, export: sql`'running'` },
+  failed: { run: sql`'failed', 'aborted'`, purge: sql`'failed'`, export: sql`'failed'` },
 };
 
 function visibleTo(actor: ProjectActor): SQL | undefined {
@@ -96,22 +89,30 @@ export function startedReply(found: Run): Reply<Run> {
   return new Reply(found, { status: found.status === "running" ? 202 : 200 });
 }
 
+/** Collects the few runs in a state first. Testing each run in turn would read all those that have ended. */
+function inState(state: keyof typeof STATES, matches: SQL | undefined, paging: Keyset): SQL {
+  const statuses = STATES[state];
+  return sql`(${matches}) is true and ${runs.id} = any(array(
+    (select id from ${runs} where ${matches} and status in (${statuses.run})
+     order by ${paging.orderBy} limit ${paging.limit})
+    union all select run_id from purge_jobs where status in (${statuses.purge})
+    union all select run_id from device_exports where status in (${statuses.export})))`;
+}
+
 export async function listRuns({ db }: Services, actor: ProjectActor, query: RunListQuery): Promise<RunList> {
   const paging = keyset({ name: "runs", keys: [runs.created_at, runs.id], descending: true }, query);
+  const matches = and(
+    visibleTo(actor),
+    query.resource && eq(runs.resource, query.resource),
+    query.idempotency_key ? startedWith(actor, query.idempotency_key) : undefined,
+    paging.after,
+  );
   const found = await db
     .select({ ...summary, position: paging.position })
     .from(runs)
     .leftJoin(purgeJobs, eq(purgeJobs.run_id, runs.id))
     .leftJoin(deviceExports, eq(deviceExports.run_id, runs.id))
-    .where(
-      and(
-        visibleTo(actor),
-        query.resource && eq(runs.resource, query.resource),
-        query.state && STATES[query.state],
-        query.idempotency_key ? startedWith(actor, query.idempotency_key) : undefined,
-        paging.after,
-      ),
-    )
+    .where(query.state ? inState(query.state, matches, paging) : matches)
     .orderBy(paging.orderBy)
     .limit(paging.limit);
   const { rows, next_cursor } = paging.page(found);

@@ -1,4 +1,3 @@
-import { stringify } from "csv-stringify/sync";
 import { and, type SQL, sql } from "drizzle-orm";
 import { type DeviceFilter, deviceFilter } from "../../contract/fleet/devices.ts";
 import { deviceTargets } from "../../contract/fleet/selections.ts";
@@ -9,13 +8,13 @@ import { keyset } from "../../db/keyset.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
 import type { ProjectActor } from "../../platform/actor.ts";
 import { requireCount } from "../../platform/input.ts";
-import { describeError } from "../../platform/log.ts";
 import { route } from "../../platform/route.ts";
 import type { Services } from "../../platform/services.ts";
 import type { Settings } from "../../platform/settings.ts";
 import { hasStatus, matchDevices } from "../fleet/filter.ts";
 import { deviceColumns } from "../fleet/find.ts";
 import { resolveTargets, type Targets } from "../fleet/targets.ts";
+import { download, toCsv } from "./download.ts";
 import { guard } from "./files/cells.ts";
 import { isoText } from "./iso-text.ts";
 
@@ -52,11 +51,6 @@ function guardText(cell: string | null, index: number): string | null {
   return cell && GUARDED[index] ? guard(cell) : cell;
 }
 
-function toCsv(rows: (string | null)[][], bom = false): Uint8Array {
-  // Where the list separator is a semicolon, a spreadsheet would split a bare value there.
-  return Buffer.from(stringify(rows, { bom, record_delimiter: "windows", quoted_match: /[;\t\r\n]/ }));
-}
-
 function selectCells({ db, settings }: Services, position: SQL<string[]>) {
   return db
     .select({ cells: cellsOf(settings), position })
@@ -89,42 +83,18 @@ async function* targeted(services: Services, projectId: string, targets: Targets
   }
 }
 
-async function download(
-  { log }: Services,
+function downloadCsv(
+  services: Services,
   actor: ProjectActor,
   method: string,
   pages: Pages,
 ): Promise<Response> {
-  const next = async (): Promise<Uint8Array | undefined> => {
-    const { value } = await pages.next();
-    return value ? toCsv(value.map(({ cells }) => cells.map(guardText))) : undefined;
-  };
-  // Read before the answer starts, so that a database that is away still gets its own status.
-  const first = await next();
-  const body = new ReadableStream<Uint8Array>({
-    start(stream) {
-      // Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
-      stream.enqueue(toCsv([HEADER], true));
-      if (first) stream.enqueue(first);
-    },
-    async pull(stream) {
-      try {
-        const csv = await next();
-        if (csv) stream.enqueue(csv);
-        else stream.close();
-      } catch (error) {
-        const failure = { route: `${method} ${PATH}`, admin_id: actor.userId, error: describeError(error) };
-        log.error("request.failed", failure);
-        // The download has to break: a file that merely ended here would pass for the whole fleet.
-        stream.error(new Error("The export was cut short"));
-      }
-    },
-  });
-  return new Response(body, {
-    headers: {
-      "Content-Type": "text/csv; charset=utf-8",
-      "Content-Disposition": `attachment; filename="devices-${new Date().toISOString().slice(0, 10)}.csv"`,
-    },
+  return download(services, actor, {
+    route: `${method} ${PATH}`,
+    name: "devices",
+    csvHeader: HEADER,
+    pages,
+    write: (rows) => toCsv(rows.map(({ cells }) => cells.map(guardText))),
   });
 }
 
@@ -136,7 +106,7 @@ export const exportDevices = route({
   query: deviceFilter,
   response: "text/csv",
   handle: ({ services, actor, query }) =>
-    download(services, actor, "GET", matching(services, actor.projectId, query)),
+    downloadCsv(services, actor, "GET", matching(services, actor.projectId, query)),
 });
 
 export const exportSelected = route({
@@ -150,6 +120,6 @@ export const exportSelected = route({
   async handle({ services, actor, body }) {
     const targets = await resolveTargets(services, actor, body);
     requireCount(targets.count, body.expected_count);
-    return download(services, actor, "POST", targeted(services, actor.projectId, targets));
+    return downloadCsv(services, actor, "POST", targeted(services, actor.projectId, targets));
   },
 });

@@ -17,6 +17,7 @@ const RECORDS = [
   "bulk_operation_runs",
   "deleted_device_batches",
   "purge_jobs",
+  "project_totals",
   "revoked_tokens",
   "deleted_dev_euis",
   "app_tombstones",

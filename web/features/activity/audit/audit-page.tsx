@@ -13,6 +13,7 @@ import { createUrlFilters } from "../../../table/url-filters.ts";
 import { Badge } from "../../../ui/badge.tsx";
 import { LinkButton } from "../../../ui/button.tsx";
 import { JsonBlock } from "../../../ui/code.tsx";
+import { DownloadButton } from "../../../ui/download-button.tsx";
 import { formatExactTime, humanize } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
 import { Page } from "../../../ui/page.tsx";
@@ -80,7 +81,16 @@ function EntryDetail(props: { entry: AuditEntry }): JSX.Element {
 }
 
 export default function AuditPage(): JSX.Element {
-  const filters = createUrlFilters(["request_id", "actor", "event", "from", "to", "id", "admin_id"]);
+  const filters = createUrlFilters([
+    "device",
+    "request_id",
+    "actor",
+    "event",
+    "from",
+    "to",
+    "id",
+    "admin_id",
+  ]);
   const list = createPagedList({
     path: () => "/admin/audit",
     rows: (answer: AuditList) => answer.entries,
@@ -91,8 +101,21 @@ export default function AuditPage(): JSX.Element {
   });
   const events = Object.entries(declaredMap("auditEvents")).map(([value, { label }]) => ({ value, label }));
   return (
-    <Page title="Audit log" description="Who did what, and when. Entries cannot be changed or removed.">
+    <Page
+      title="Audit log"
+      description="Who did what, and when. Entries cannot be changed or removed."
+      actions={
+        <For each={["csv", "ndjson"]}>
+          {(format) => (
+            <DownloadButton path="/admin/audit/export" params={{ ...filters.values(), format }}>
+              Export {format.toUpperCase()}
+            </DownloadButton>
+          )}
+        </For>
+      }
+    >
       <FilterBar filters={filters}>
+        <SearchFilter filters={filters} name="device" label="Device ID or alias" />
         <SearchFilter filters={filters} name="request_id" label="Request ID" />
         <SearchFilter filters={filters} name="actor" label="Username" />
         <SelectFilter filters={filters} name="event" label="Event" options={events} />
