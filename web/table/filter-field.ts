@@ -1,5 +1,5 @@
-import type { Option } from "../ui/field.tsx";
 import { formatTime } from "../ui/format.ts";
+import type { Option } from "../ui/options.ts";
 
 export interface FilterField {
   label: string;

@@ -1,6 +1,9 @@
 import type { JSX } from "@solidjs/web";
 import { createUniqueId, For, omit, Show } from "solid-js";
+import type { Option } from "./options.ts";
 import "./field.css";
+
+export { type Option, optionsOf } from "./options.ts";
 
 export interface FieldProps {
   label: JSX.Element;
@@ -82,15 +85,6 @@ export function TextArea(
       )}
     </Field>
   );
-}
-
-export interface Option<Value extends string = string> {
-  value: Value;
-  label: string;
-}
-
-export function optionsOf<Value extends string>(labels: Record<Value, string>): Option<Value>[] {
-  return (Object.keys(labels) as Value[]).map((value) => ({ value, label: labels[value] }));
 }
 
 export function Options(props: { options: readonly Option[]; value: string }): JSX.Element {

@@ -1,6 +1,6 @@
 import type { DeviceFilter } from "../../../worker/contract/fleet/devices.ts";
 import { describeCriterion, type FilterField } from "../../table/filter-field.ts";
-import { optionsOf } from "../../ui/field.tsx";
+import { optionsOf } from "../../ui/options.ts";
 import { KIND_LABELS, NETWORK_LABELS, STATUS_LABELS, UNITY_LABELS } from "./labels.ts";
 
 export type DeviceFilterKey = keyof DeviceFilter;
