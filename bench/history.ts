@@ -1,4 +1,5 @@
 import type { App } from "../test/support/index.ts";
+import { copyThroughGzip } from "./copy.ts";
 import { logged, restoreCopy, saveCopy, startDelete } from "./fleet.ts";
 import { sendHeartbeats } from "./ingest.ts";
 import { DEVICES, HEARTBEATS_EACH, type Month, multiply, packMonth, startMonth } from "./month.ts";
@@ -71,8 +72,8 @@ async function measurePlain(
       `delete from devices where id = ${theirs}`,
       "alter table device_heartbeats add foreign key (device_id) references devices on delete cascade not valid",
     ),
-    copy: await run(
-      `copy (select * from device_heartbeats where device_id = ${theirs}) to program 'gzip > /dev/null'`,
+    copy: await inRounds(app, "plain", rounds, () =>
+      copyThroughGzip(app, `select * from device_heartbeats where device_id = ${theirs}`),
     ),
   };
 }
