@@ -288,8 +288,8 @@ test("a failure inside the transaction changes nothing, and its log line holds n
     [],
   );
 
-  app.gateway.failNext("for key share");
-  const away = await agentOf(app, id).post("/v1/heartbeat", {});
+  const recover = app.gateway.fail("store_heartbeats");
+  const away = await agentOf(app, id).post("/v1/heartbeat", {}).finally(recover);
   expect(away).toMatchObject({ status: 503, body: { error: "Unavailable" } });
   await logsOf(app, away.body.request_id, "request.failed");
   const log = JSON.stringify(app.logs);
