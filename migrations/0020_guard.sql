@@ -16,6 +16,12 @@ create index bulk_operation_runs_pending on bulk_operation_runs
   ((case when needs_approval then lapses_at else not_before end)) where status = 'pending';
 create index bulk_operation_runs_reserving on bulk_operation_runs (project_id, started_at) where reserved > 0;
 
+alter table cleanup_rules
+  add notice_days integer not null default 0,
+  add reason text,
+  -- Who cannot approve its deletes. It stays when that user goes.
+  add changed_by integer;
+
 -- Null for batches from before there was a guard.
 alter table deleted_device_batches add created_at timestamptz;
 alter table deleted_device_batches alter created_at set default now();
@@ -72,7 +78,7 @@ declare
 begin
   if run.started_at is not null then
     if run.approved_at is null and devices_deleted_by(run.id) > run.reserved then
-      raise exception 'More devices would go than the guard counted, as holds were released meanwhile' using errcode = 'FS003';
+      raise exception 'More devices would go than the guard counted' using errcode = 'FS003';
     end if;
   elsif devices_deleted_by(run.id) > 0 then
     most := lock_guard(run.project_id);
@@ -82,6 +88,18 @@ begin
   end if;
 end $$;
 
+-- The guard did not count these devices, so they leave the run now and stay even if their hold is released.
+create function skip_held(run uuid, held uuid[]) returns void language sql begin atomic
+  update pending_device_batches set device_ids = array(select unnest(device_ids) except select unnest(held))
+  where run_id = run;
+  update bulk_operation_runs set skipped = skipped + cardinality(held), failures = failures || (
+    select coalesce(jsonb_strip_nulls(jsonb_agg(shown)), '[]') from (
+      select item.id, 'on_hold' as reason, hold_reason as detail from unnest(held) item (id) left join devices using (id)
+      order by item.id limit greatest(0, 10000 - jsonb_array_length(failures))
+    ) shown)
+  where id = run;
+end;
+
 -- Lets a run with frozen work go, or makes it wait. Gives what it has newly begun to wait for: 'approval' or 'time'.
 -- `weighed` is 'devices' for its frozen ids, 'history' for the devices that it names, and 'always' or 'never'.
 create function admit_run(run_id uuid, weighed text) returns text language plpgsql as $$
@@ -89,6 +107,7 @@ declare
   run bulk_operation_runs := (select stored from bulk_operation_runs stored where id = run_id);
   most integer := lock_guard(run.project_id);
   own integer;
+  held uuid[];
   earlier bigint;
   asks boolean;
   waits boolean;
@@ -99,16 +118,20 @@ begin
     earlier := (select coalesce(sum(reserved), 0) from bulk_operation_runs
       where project_id = run.project_id and reserved > 0 and action = 'history' and started_at > now() - interval '24 hours');
   elsif most is not null then
-    own := (select count(*) from devices
-      where id = any(array(select unnest(device_ids) from pending_device_batches frozen where frozen.run_id = run.id))
-        and (project_id = run.project_id) is true and hold_reason is null
+    select array_agg(id) filter (where hold_reason is not null), count(*) filter (where hold_reason is null
         and (select last_seen_at > (run.params ->> 'spare_seen_after')::timestamptz
-          from device_last_status where device_id = id) is not true);
+          from device_last_status where device_id = id) is not true)
+      into held, own from devices
+      where id = any(array(select unnest(device_ids) from pending_device_batches frozen where frozen.run_id = run.id))
+        and (project_id = run.project_id) is true;
     earlier := deleted_last_day(run.project_id);
   end if;
   asks := most is not null and run.approved_at is null
     and (weighed = 'always' or weighed <> 'never' and own > 0 and earlier + own > most);
   waits := asks or coalesce(run.not_before > now(), false);
+  if not waits and run.approved_at is null and weighed = 'devices' and held is not null then
+    perform skip_held(run.id, held);
+  end if;
   update bulk_operation_runs set
     status = case when waits then 'pending' else 'running' end,
     needs_approval = asks,

@@ -152,7 +152,7 @@ describe("the brake", () => {
       rule.id,
     ]);
     await app.sql(
-      "update bulk_operation_runs set created_at = created_at - interval '8 days' where project_id = $1",
+      "update bulk_operation_runs set created_at = created_at - interval '8 days', started_at = started_at - interval '8 days' where project_id = $1",
       [project.id],
     );
     expect((await lose(7)).mode).toBe("enforce");

@@ -11,6 +11,8 @@ export const receipt = z.object({
   project: z.object({ id: z.uuid(), name: z.string() }),
   requested_by: z.object({ user_id: z.int().nullable(), name: z.string() }),
   requested_at: timestamp,
+  reason: z.string().optional(),
+  approved_by: z.string().optional(),
   deleted_at: timestamp,
   verified_at: timestamp.describe("When a separate check found zero rows"),
   status: runStatus.describe("Of the delete. One that was cancelled or failed covers the devices it reached"),

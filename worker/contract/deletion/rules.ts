@@ -3,6 +3,8 @@ import { instant, name, timestamp } from "../fields.ts";
 import { deviceFilter } from "../fleet/devices.ts";
 import { deviceId } from "../fleet/selections.ts";
 import { DEVICE_KINDS } from "../fleet/values.ts";
+import { MAX_WAIT_DAYS } from "../limits.ts";
+import { waitOptions } from "./guard.ts";
 import { DEFAULT_MAX_SHARE_PCT, MAX_HISTORY_DEVICES, MAX_RULE_DAYS, RULE_MODES } from "./rule-values.ts";
 
 const days = z.int().min(1).max(MAX_RULE_DAYS);
@@ -11,6 +13,11 @@ const share = z
   .min(1)
   .max(100)
   .describe("The rule stops and asks above this share of its fleet, or of one kind, within 7 days");
+
+const terms = {
+  notice_days: z.int().min(0).max(MAX_WAIT_DAYS).optional().describe("How long each of its deletes waits"),
+  reason: waitOptions.reason,
+};
 
 export const createRuleRequest = z.discriminatedUnion("kind", [
   z
@@ -21,17 +28,19 @@ export const createRuleRequest = z.discriminatedUnion("kind", [
       tag: deviceFilter.shape.tag,
       not_tag: deviceFilter.shape.not_tag,
       max_share_pct: share.default(DEFAULT_MAX_SHARE_PCT),
+      ...terms,
     })
     .refine(({ tag, not_tag }) => !tag?.split(",").some((one) => not_tag?.split(",").includes(one)), {
       error: "a tag must not be in both tag and not_tag",
     }),
-  z.strictObject({ kind: z.literal("retention"), days, history_table: name }),
+  z.strictObject({ kind: z.literal("retention"), days, history_table: name, ...terms }),
 ]);
 
 export const changeRuleRequest = z
   .strictObject({
     days: days.optional().describe("A new period puts the rule back in report mode"),
     max_share_pct: share.optional(),
+    ...terms,
     mode: z.enum(["report", "enforce"]).optional(),
     expected_count: z
       .int()
@@ -74,6 +83,8 @@ export const rule = z.object({
   not_tag: z.string().nullable(),
   days: z.int(),
   max_share_pct: z.int().nullable(),
+  notice_days: z.int(),
+  reason: z.string().nullable(),
   mode: z.enum(RULE_MODES),
   report: ruleReport.nullable(),
   due_at: timestamp,

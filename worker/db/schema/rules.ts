@@ -14,6 +14,8 @@ export const cleanupRules = pgTable("cleanup_rules", {
   not_tag: text(),
   days: integer().notNull(),
   max_share_pct: integer(),
+  notice_days: integer().notNull(),
+  reason: text(),
   mode: text().$type<RuleMode>().notNull(),
   report: jsonb().$type<RuleReport>(),
   due_at: stamp(),
@@ -23,6 +25,7 @@ export const cleanupRules = pgTable("cleanup_rules", {
   last_run_id: uuid(),
   revision: integer().notNull(),
   created_by: integer(),
+  changed_by: integer(),
   created_at: stamp(),
 });
 export type RuleRow = typeof cleanupRules.$inferSelect;

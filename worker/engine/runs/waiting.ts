@@ -1,9 +1,9 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { AuditEvent } from "../../contract/events.ts";
 import { transact } from "../../db/client.ts";
 import { hasSqlState, SQLSTATE } from "../../db/errors.ts";
+import { ApiError } from "../../platform/errors.ts";
 import type { Services } from "../../platform/services.ts";
-import { runAuditEntry } from "../audit.ts";
+import { type Author, auditEntry, runAuditEntry } from "../audit.ts";
 import { sendJob } from "../jobs.ts";
 import { RUN_JOB, type RunKind, type RunRow } from "./kind.ts";
 
@@ -22,13 +22,40 @@ export function claimPending(id: string, also: SQL = sql`true`): SQL {
   return sql`select insist((select status = 'pending' and ${also} from bulk_operation_runs where id = ${id} for update))`;
 }
 
-/** Ends a pending run. It has changed nothing, so its kind has nothing to close. */
-export function withdraw(id: string, why: string): SQL[] {
-  return [
-    sql`update bulk_operation_runs set status = 'cancelled', needs_approval = false, error = ${why}, finished_at = now()
-        where id = ${id}`,
-    sql`delete from pending_device_batches where run_id = ${id}`,
-  ];
+/** Ends runs that have changed nothing, so their kind has nothing to close. `audit` reads them from `run`. */
+function withdraw(which: SQL, why: string, audit: SQL): SQL {
+  return sql`
+    with run as (
+      update bulk_operation_runs set status = 'cancelled', needs_approval = false, error = ${why}, finished_at = now()
+      where ${which} returning *
+    ),
+    thawed as (delete from pending_device_batches where run_id in (select id from run))
+    ${audit}`;
+}
+
+/** Cancels those of the author's project's runs that `which` picks, and gives a row for each. */
+export function cancelPending(
+  services: Services,
+  author: Author & { projectId: string },
+  which: SQL,
+  why: string,
+): SQL {
+  const audit = auditEntry(services, author, "operation.cancelled", describeWaiting, sql`from run`);
+  return withdraw(sql`project_id = ${author.projectId} and ${which}`, why, audit);
+}
+
+/** For a repeated request whose usual answer would say that the work was done. */
+export function refuseWithdrawn({
+  id,
+  status,
+  error,
+  succeeded,
+}: Pick<RunRow, "id" | "status" | "error" | "succeeded">): void {
+  if (status !== "cancelled" && status !== "failed") return;
+  throw new ApiError(
+    "Conflict",
+    `This request became operation ${id}, which ended after deleting ${succeeded}: ${error}. To ask again, use a new Idempotency-Key.`,
+  );
 }
 
 /** False if the run was no longer as `claimPending` wanted it. */
@@ -46,13 +73,17 @@ export async function wake(services: Services, kind: RunKind, run: RunRow): Prom
     id,
     sql`needs_approval = ${needs_approval} and coalesce(${wakesAt} <= now(), true)`,
   );
-  const audit = (event: AuditEvent): SQL =>
-    runAuditEntry(event, describeWaiting, sql`from bulk_operation_runs run where run.id = ${id}`);
   const unanswered = kind.startsUnanswered
     ? [
         sql`update bulk_operation_runs set status = 'running', needs_approval = false, started_at = now() where id = ${id}`,
       ]
-    : [...withdraw(id, "Nobody approved it within three days"), audit("operation.lapsed")];
+    : [
+        withdraw(
+          sql`id = ${id}`,
+          "Nobody approved it within three days",
+          runAuditEntry("operation.lapsed", describeWaiting, sql`from run`),
+        ),
+      ];
   const seconds =
     (Date.parse((needs_approval ? run.lapses_at : run.not_before) ?? "") - Date.now()) / 1000 || 0;
   if (

@@ -4,11 +4,11 @@ import { run, startRunRequest } from "../../../contract/activity/runs.ts";
 import { deletePreview, idempotencyHeaders } from "../../../contract/deletion/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../../contract/limits.ts";
-import { auditEntry } from "../../../engine/audit.ts";
+import { queryRows } from "../../../db/client.ts";
 import { endRun, findKind } from "../../../engine/runs/advance.ts";
 import { onceForKey } from "../../../engine/runs/idempotency.ts";
 import { readRun, startedReply } from "../../../engine/runs/read.ts";
-import { changePending, claimPending, describeWaiting, withdraw } from "../../../engine/runs/waiting.ts";
+import { cancelPending } from "../../../engine/runs/waiting.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
@@ -66,9 +66,8 @@ export const cancelOperation = route({
   async handle({ services, actor, params }) {
     const { row, kind } = await controlledRun(services, actor, params.id);
     const why = `Cancelled by ${actor.username}`;
-    const from = sql`from bulk_operation_runs run where run.id = ${row.id}`;
-    const audit = auditEntry(services, actor, "operation.cancelled", describeWaiting, from);
-    if (await changePending(services, [claimPending(row.id), ...withdraw(row.id, why), audit]))
+    const withdrawal = cancelPending(services, actor, sql`id = ${row.id} and status = 'pending'`, why);
+    if (row.status === "pending" && (await queryRows(services.db, withdrawal)).length > 0)
       return readRun(services, actor, row.id);
     if (kind.runsToEnd && row.status !== "cancelled")
       throw new ApiError("Conflict", "This operation always runs to its end.");

@@ -8,12 +8,14 @@ import { cleanupRuns } from "../../deletion/cleanup/run.ts";
 import { backgroundDelete } from "../../deletion/devices/background.ts";
 import { loosenGuard } from "../../deletion/guard/setting.ts";
 import { historyDelete } from "../../deletion/history/run.ts";
+import { askedPurge } from "../../deletion/purge/start-purge.ts";
 import { backupRuns } from "../../policies/backups/runs.ts";
 import { policyRuns } from "../../policies/runs.ts";
 
 /** Every action that can run in the background. */
 export const runKinds: readonly RunKind[] = [
   backgroundDelete,
+  askedPurge,
   loosenGuard,
   historyDelete,
   ...cleanupRuns,

@@ -13,7 +13,10 @@ export function sizesOf(projectId: string, parts: readonly CleanupPart[]): SQL {
     select json_build_object('rows', json_build_object('devices', count(*) - count(hold_reason)), 'on_hold', count(hold_reason))
     from (${devicesOf(projectId)}) devices)`;
   return jsonObject(
-    parts.map((part) => [part, part === "devices" ? devices : sizeOf(telemetryOf(projectId, part))]),
+    parts.map((part) => [
+      part,
+      part === "devices" ? devices : sizeOf(telemetryOf({ projectId, type: part })),
+    ]),
   );
 }
 

@@ -33,10 +33,14 @@ export function keptTables(type: CleanupType): ErasedTable[] {
   return type === "devices" ? Object.values(TELEMETRY_TABLES) : [];
 }
 
-export function telemetryOf(projectId: string, type: CleanupType, to?: SQL): LiveErasure {
+export function telemetryOf(
+  { projectId, type, params }: Pick<Cleanup, "projectId" | "type"> & { params?: DeleteParams },
+  to?: SQL,
+): LiveErasure {
   return {
     projectId,
     to,
+    spareSeenAfter: type === "all" ? params?.spare_seen_after : undefined,
     tables: partsOf(type).flatMap((part) => (part === "devices" ? [] : [TABLES[part]])),
   };
 }
@@ -45,8 +49,9 @@ export function telemetryOf(projectId: string, type: CleanupType, to?: SQL): Liv
  * What follows the devices. They go first, so that their own telemetry is counted apart from the rest,
  * and a hold either saves a device with all its rows or comes too late for both.
  */
-export function erasuresOf({ runId, projectId, type }: Cleanup, to?: SQL): Erasure[] {
-  const telemetry = telemetryOf(projectId, type, to);
+export function erasuresOf(cleanup: Cleanup, to?: SQL): Erasure[] {
+  const { runId, type } = cleanup;
+  const telemetry = telemetryOf(cleanup, to);
   if (type === "all") return [{ deletedBy: runId, tables: telemetry.tables }, telemetry];
   return type === "devices" ? [] : [telemetry];
 }

@@ -10,6 +10,7 @@ import { RUN_SCOPES } from "../../../contract/scopes.ts";
 import { loadRun } from "../../../engine/runs/advance.ts";
 import { onceForKey } from "../../../engine/runs/idempotency.ts";
 import type { RunRow } from "../../../engine/runs/kind.ts";
+import { refuseWithdrawn } from "../../../engine/runs/waiting.ts";
 import { ApiError, notFound } from "../../../platform/errors.ts";
 import { Reply, route } from "../../../platform/route.ts";
 import { enterProject } from "../../access/auth/authorize.ts";
@@ -21,6 +22,7 @@ import { previewCleanup } from "./preview.ts";
 import { startCleanup } from "./start.ts";
 
 function replyFor(run: RunRow, type: CleanupType): Reply<CleanupResult> {
+  refuseWithdrawn(run);
   const stage = run.status === "running" || run.status === "pending" ? run.status : "done";
   const result = {
     success: true as const,

@@ -6,9 +6,8 @@ import type { Services } from "../../../platform/services.ts";
 import { followUp } from "../devices/delete-devices.ts";
 import { nextFrozenBatch } from "../devices/frozen-ids.ts";
 import { deleteParams } from "../devices/params.ts";
-import { reviewFrozen } from "../devices/preview.ts";
 import { type ClosedDelete, closeDelete, removedBy } from "../devices/statements.ts";
-import { type Counts, noRows, readCount, type Size, sizeOf } from "../eraser/count.ts";
+import type { Counts } from "../eraser/count.ts";
 import { countSkipped, nextErasureStep } from "../eraser/in-run.ts";
 import { enqueuePurge, queued } from "../purge/job.ts";
 import {
@@ -21,6 +20,7 @@ import {
   keptTables,
   telemetryOf,
 } from "./plan.ts";
+import { reviewCleanup } from "./preview.ts";
 
 /** The cron finds any others. */
 const ENQUEUED_PURGES = 100;
@@ -86,13 +86,13 @@ function announce(
 
 /** Completes a cleanup, with its audit entries and the purges that follow it. */
 export function closeCleanup(services: Services, cleanup: Cleanup, to?: SQL): RunWork {
-  const { runId, projectId, type } = cleanup;
+  const { runId, type } = cleanup;
   const purge = { status: "queued" as const, unlinkTables: keptTables(type).map(({ name }) => name) };
   const addressed = sql`${removedBy(runId, "size")} + run.skipped`;
   return {
     statements: [
       ...(deletesDevices(type) ? [closeDelete(runId, purge, addressed)] : []),
-      ...countSkipped(runId, telemetryOf(projectId, type, to)),
+      ...countSkipped(runId, telemetryOf(cleanup, to)),
       settle(cleanup),
     ],
     afterCommit: (rows: Closed[]) => rows.map((closed) => announce(services, cleanup, closed)),
@@ -116,18 +116,7 @@ export const cleanupRuns: readonly RunKind[] = CLEANUP_TYPES.map((type) => {
     scope: "data_cleanup",
     runsToEnd: true,
     admit: (run) => [admitCleanup(cleanupOf(run))],
-    async review(services, run) {
-      const [devices, telemetry] = await Promise.all([
-        reviewFrozen(services, run, cleanupOf(run).params),
-        readCount<Size>(services.db, sizeOf(telemetryOf(run.project_id, type, requestTime(run)))),
-      ]);
-      const unlinked = noRows(keptTables(type));
-      return {
-        ...devices,
-        skipped: devices.skipped + telemetry.on_hold,
-        rows: { ...devices.rows, ...unlinked, ...telemetry.rows },
-      };
-    },
+    review: (services, run) => reviewCleanup(services, run, cleanupOf(run), requestTime(run)),
     async nextStep(services, run) {
       const devices = deletesDevices(type) && (await nextFrozenBatch(services, run, cleanupOf(run).params));
       if (devices) return { statements: [...devices, countDevices(run.id)] };

@@ -68,5 +68,6 @@ export async function dropAbandonedBatches({ db }: Services): Promise<void> {
   await db.execute(sql`
     delete from pending_device_batches
     where created_at < now() - make_interval(days => ${KEPT_DAYS})
-      and not exists (select from bulk_operation_runs run where run.id = run_id and status in ('pending', 'running'))`);
+      and not exists (select from bulk_operation_runs run where run.id = run_id
+        and coalesce(finished_at, now()) > now() - make_interval(days => ${KEPT_DAYS}))`);
 }

@@ -1,10 +1,10 @@
 import { sql } from "drizzle-orm";
-import type { DeletedDeviceList } from "../../../contract/deletion/devices.ts";
-import { deletedDeviceList } from "../../../contract/deletion/devices.ts";
+import type { Run } from "../../../contract/activity/runs.ts";
+import { type DeletedDeviceList, deletedDeviceList } from "../../../contract/deletion/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { pagedQuery } from "../../../contract/fleet/devices.ts";
 import { RUN_SCOPES } from "../../../contract/scopes.ts";
-import { queryRows } from "../../../db/client.ts";
+import { jsonb, queryRows } from "../../../db/client.ts";
 import { decodeCursor, keyset } from "../../../db/keyset.ts";
 import { readRun } from "../../../engine/runs/read.ts";
 import { route } from "../../../platform/route.ts";
@@ -15,14 +15,18 @@ const ordering = { name: "deleted devices", keys: [sql`seq`, sql`item.place`], d
 async function listDue(
   { db }: Services,
   projectId: string,
-  runId: string,
+  { id: runId, params }: Run,
   query: { limit: number; cursor?: string },
 ): Promise<DeletedDeviceList> {
   const paging = keyset({ name: "due devices", keys: [sql`id`], descending: false }, query);
+  // A delete of history names its devices in its params, as they are not due to go themselves.
+  const named = params.device_ids
+    ? sql`select distinct value::uuid as id from jsonb_array_elements_text(${jsonb(params)} -> 'device_ids')`
+    : sql`select id from due_devices where run_id = ${runId}`;
   const found = await queryRows<{ id: string; alias: string; position: string[] }>(
     db,
-    sql`select id, alias, ${paging.position} as position from due_devices join devices using (id)
-        where run_id = ${runId} and (project_id = ${projectId}) is true and ${paging.after ?? sql`true`}
+    sql`select id, alias, ${paging.position} as position from (${named}) named join devices using (id)
+        where (project_id = ${projectId}) is true and ${paging.after ?? sql`true`}
         order by ${paging.orderBy} limit ${paging.limit}`,
   );
   const { rows, next_cursor } = paging.page(found);
@@ -44,7 +48,7 @@ export const listDeletedDevices = route({
       { ...actor, scopes: [...RUN_SCOPES.devices, ...RUN_SCOPES.cleanup] },
       params.id,
     );
-    if (run.status === "pending") return listDue(services, actor.projectId, run.id, query);
+    if (run.status === "pending") return listDue(services, actor.projectId, run, query);
     const paging = keyset(ordering, query);
     const [firstBatch = "0"] = query.cursor ? decodeCursor(ordering.name, query.cursor) : [];
     // Only as many batches are unpacked as the page could need, since a run may hold a million ids.

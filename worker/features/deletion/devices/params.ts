@@ -9,6 +9,7 @@ export const deleteParams = z.object({
   selection_id: z.string().nullable(),
   filter: z.record(z.string(), z.unknown()).optional(),
   rule_id: z.string().optional(),
+  rule_changed_by: z.int().optional(),
   /** How many of each kind a rule matched, for its brake. */
   kinds: z.record(z.string(), z.int()).optional(),
   dev_eui_hash: z.string().optional(),

@@ -14,6 +14,7 @@ import { idParams } from "../../../contract/fields.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../../contract/limits.ts";
 import { type Idempotency, onceForKey } from "../../../engine/runs/idempotency.ts";
 import { readRun } from "../../../engine/runs/read.ts";
+import { refuseWithdrawn } from "../../../engine/runs/waiting.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import { type Reply, route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
@@ -40,6 +41,7 @@ type Answer = BulkDeleteResponse | Reply<PendingDelete>;
 
 function answerFrom(run: Run, request: BulkDeleteRequest): Answer {
   if (run.status === "pending" || run.status === "running") return pendingReply(run);
+  refuseWithdrawn(run);
   const { succeeded: deleted, skipped, request_id, id: operation_id } = run;
   return { deleted, skipped, request_id, operation_id, errors: skippedIds(request, run.failures) };
 }

@@ -23,6 +23,8 @@ export interface Span {
 export interface LiveErasure extends Span {
   projectId: string;
   deviceIds?: readonly string[] | null;
+  /** Leaves out the devices that a delete spares for having reported since. */
+  spareSeenAfter?: string;
 }
 
 /** The rows of the devices that a run has deleted. */
@@ -37,9 +39,12 @@ export function unlinked(table: HistoryTable): ErasedTable {
   return { ...table, set: sql`device_id = null` };
 }
 
-function liveDevices({ projectId, deviceIds }: LiveErasure): SQL {
+function liveDevices({ projectId, deviceIds, spareSeenAfter }: LiveErasure): SQL {
   const named = deviceIds ? sql`and id = any(${uuidArray(deviceIds)})` : sql``;
-  return sql`select id, hold_reason from devices where project_id = ${projectId} ${named}`;
+  const silent = spareSeenAfter
+    ? sql`and not exists (select from device_last_status where device_id = devices.id and last_seen_at > ${spareSeenAfter})`
+    : sql``;
+  return sql`select id, hold_reason from devices where project_id = ${projectId} ${named} ${silent}`;
 }
 
 /**

@@ -13,7 +13,7 @@ import { Reply } from "../../../platform/route.ts";
 export type Weight = "devices" | "history" | "always" | "never";
 
 /** Ends the transaction that opens a run with frozen work, and is run again when its wait is over. */
-export function admit(runId: string, weight: Weight): SQL {
+export function admit(runId: string, weight: Weight | SQL): SQL {
   const from = (wait: string): SQL =>
     sql`from bulk_operation_runs run, verdict where run.id = ${runId} and waits_for = ${wait}`;
   return sql`

@@ -1,10 +1,11 @@
 import { type SQL, sql } from "drizzle-orm";
-import { type Guard, guard, guardChange } from "../../../contract/deletion/guard.ts";
+import { type Guard, guard, guardChange, pendingDelete } from "../../../contract/deletion/guard.ts";
 import { onlyRow, queryRows, transact } from "../../../db/client.ts";
 import { toIso } from "../../../db/schema/columns.ts";
 import { auditEntry, runAuditEntry } from "../../../engine/audit.ts";
 import type { RunKind } from "../../../engine/runs/kind.ts";
 import { openRun } from "../../../engine/runs/open.ts";
+import { cancelPending } from "../../../engine/runs/waiting.ts";
 import { Reply, route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
 import { requireOwner } from "../owner.ts";
@@ -49,7 +50,7 @@ export const changeGuard = route({
   access: "project_manage",
   body: guardChange,
   statuses: [200, 202],
-  response: guard.extend({ operation_id: guard.shape.pending_change.unwrap().shape.operation_id.optional() }),
+  response: guard.extend(pendingDelete.pick({ operation_id: true, status: true }).partial().shape),
   async handle({ services, actor, body }) {
     requireOwner(actor, "change its guard");
     const { projectId } = actor;
@@ -60,8 +61,7 @@ export const changeGuard = route({
     // A script that states the same wish each hour must not start the day's wait again.
     if (!loosens || pending_change?.approval_above !== body.approval_above) {
       await transact(services.db, [
-        sql`update bulk_operation_runs set status = 'cancelled', needs_approval = false, finished_at = now(),
-              error = ${`Replaced by ${actor.username}`} where ${openChanges(projectId)}`,
+        cancelPending(services, actor, openChanges(projectId), `Replaced by ${actor.username}`),
         sql`select insist((select approval_above from projects where id = ${projectId} for no key update) is not distinct from ${previous})`,
         sql`select insist(not exists (select from bulk_operation_runs where ${openChanges(projectId)}))`,
         ...(loosens
@@ -82,7 +82,10 @@ export const changeGuard = route({
       ]);
     }
     const now = await readGuard(services, projectId);
-    const waiting = now.pending_change && { operation_id: now.pending_change.operation_id };
+    const waiting = now.pending_change && {
+      operation_id: now.pending_change.operation_id,
+      status: "pending" as const,
+    };
     return new Reply({ ...now, ...waiting }, { status: waiting ? 202 : 200 });
   },
 });

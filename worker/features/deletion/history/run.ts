@@ -21,6 +21,9 @@ const historyParams = z.object({
   device_ids: z.array(z.string()).nullable(),
   /** Set if a retention rule asked for it. */
   rule_id: z.string().optional(),
+  rule_changed_by: z.int().optional(),
+  /** That rule's period. */
+  days: z.int().optional(),
   reason: z.string().optional(),
   not_before: z.string().optional(),
 });
@@ -50,9 +53,21 @@ export function measureHistory({ db }: Services, projectId: string, params: Hist
   return readCount(db, sizeOf(erasureOf(projectId, params)));
 }
 
-/** Under a guard, the history of a whole project waits. That of named devices counts as those devices would. */
-function admitHistory(id: string, { device_ids }: HistoryParams): SQL {
-  return admit(id, device_ids ? "history" : "always");
+/**
+ * Under a guard, the history of a whole project waits, and that of named devices counts as those devices
+ * would. A retention rule asks once, and again when it would keep less.
+ */
+function admitHistory(id: string, { device_ids, rule_id, days }: HistoryParams): SQL {
+  if (!rule_id) return admit(id, device_ids ? "history" : "always");
+  return admit(
+    id,
+    sql`case when exists (
+      select from bulk_operation_runs earlier
+      where project_id = (select project_id from bulk_operation_runs where id = ${id})
+        and approved_at is not null and status = 'completed'
+        and params ->> 'rule_id' = ${rule_id} and (params ->> 'days')::int <= ${days ?? null}
+    ) then 'never' else 'always' end`,
+  );
 }
 
 interface NewHistoryDelete {

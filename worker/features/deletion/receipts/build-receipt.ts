@@ -14,7 +14,7 @@ import { signDocument } from "../../../platform/signing.ts";
 const NOT_COVERED = [
   "The database's restore window and backups, which hold the deleted rows until they lapse.",
   "The audit log and this operation's record, which keep the devices' ids and aliases, with any serial that an alias spells.",
-  "What admins wrote about the devices, such as tags and the reasons for holds, in the audit log.",
+  "What admins wrote about the devices, such as tags and the reasons for holds and deletes, in the audit log.",
   "Exports and downloads of the data, including one made by this operation.",
   "Hashes of the devices' tokens, serials, DevEUIs and other identifiers, kept so that the devices are refused and can be traced.",
   "App reports that named neither a device nor one of its sessions, and so were never linked to one.",
@@ -27,6 +27,8 @@ interface Facts {
   request_id: string;
   project: Receipt["project"];
   requested_by: Receipt["requested_by"];
+  reason: string | null;
+  approved_by: string | null;
   status: RunStatus;
   skipped: number;
   created_at: string;
@@ -45,6 +47,7 @@ export async function findVerified({ db }: Services, actor: ProjectActor, id: st
     sql`
       select run.id, run.request_id, run.status, run.created_at, run.finished_at,
         (run.skipped - run.held_rows)::int as skipped, run.keeps_input,
+        run.params ->> 'reason' as reason, run.approved_by,
         json_build_object('id', project.id, 'name', project.name) as project,
         json_build_object('user_id', run.actor_id, 'name', run.actor_name) as requested_by,
         job.status as purge, job.verified_at, job.unlink_tables,
@@ -98,6 +101,8 @@ export async function buildReceipt(services: Services, facts: Facts): Promise<Re
     project: facts.project,
     requested_by: facts.requested_by,
     requested_at: toIso(facts.created_at),
+    ...(facts.reason !== null && { reason: facts.reason }),
+    ...(facts.approved_by !== null && { approved_by: facts.approved_by }),
     deleted_at: toIso(facts.finished_at),
     verified_at: toIso(facts.verified_at),
     status: facts.status,

@@ -35,7 +35,8 @@ export function pastRuns({ db }: Services, rule: RuleRow): Promise<PastRun[]> {
     sql`
       select succeeded::int as deleted, params -> 'kinds' as kinds from bulk_operation_runs
       where project_id = ${rule.project_id} and resource = 'devices' and params ->> 'rule_id' = ${rule.id}
-        and created_at > greatest(${windowStart}, (select approved_at from cleanup_rules where id = ${rule.id}))`,
+        and coalesce(started_at, created_at) > ${windowStart}
+        and created_at > coalesce((select approved_at from cleanup_rules where id = ${rule.id}), '-infinity')`,
   );
 }
 

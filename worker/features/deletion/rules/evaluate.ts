@@ -7,6 +7,7 @@ import { enqueueRun } from "../../../engine/runs/job.ts";
 import { requireCount } from "../../../platform/input.ts";
 import type { Services } from "../../../platform/services.ts";
 import type { Finder, Finding } from "./finding.ts";
+import { isWaiting } from "./notice.ts";
 import { findOldHistory } from "./old-history.ts";
 import { findSilentDevices } from "./silent-devices.ts";
 
@@ -26,8 +27,20 @@ export interface Consent {
 }
 
 export function describeRule(rule: Partial<RuleRow>): Record<string, unknown> {
-  const { id, kind, history_table, device_kind, tag, not_tag, days, max_share_pct } = rule;
-  return { rule_id: id, kind, history_table, device_kind, tag, not_tag, days, max_share_pct };
+  const { id, kind, history_table, device_kind, tag, not_tag, days, max_share_pct, notice_days, reason } =
+    rule;
+  return {
+    rule_id: id,
+    kind,
+    history_table,
+    device_kind,
+    tag,
+    not_tag,
+    days,
+    max_share_pct,
+    notice_days,
+    reason,
+  };
 }
 
 /** Aborts its transaction if the rule is no longer as it was read. */
@@ -73,13 +86,16 @@ export async function evaluateRule(
   rule: RuleRow,
   consent?: Consent,
 ): Promise<void> {
-  const { open, report } = await assess(services, rule, consent);
+  const changed_by = consent ? author.userId : rule.changed_by;
+  const { open, report } = await assess(services, { ...rule, changed_by }, consent);
   requireCount(report.matched, consent?.count);
   const approved = consent?.to === "approve";
   const wanted = consent ? "enforce" : rule.mode;
-  const stops = wanted === "enforce" && !approved && report.brake !== undefined;
+  // While one of its deletes waits it only counts, or the same devices would be asked for each day.
+  const isFree = !(await isWaiting(services, rule));
+  const stops = isFree && wanted === "enforce" && !approved && report.brake !== undefined;
   const mode = stops ? "stopped" : wanted;
-  const runId = mode === "enforce" && report.matched > 0 ? crypto.randomUUID() : null;
+  const runId = isFree && mode === "enforce" && report.matched > 0 ? crypto.randomUUID() : null;
 
   const details = { ...describeRule(rule), ...report };
   const audit = (event: Parameters<typeof auditEntry>[2], more = {}): SQL =>
@@ -92,6 +108,7 @@ export async function evaluateRule(
     ...(stops ? [audit("cleanup.rule.stopped")] : []),
     ...(runId ? open(runId, author) : []),
     sql`update cleanup_rules set mode = ${mode}, max_share_pct = ${rule.max_share_pct}, report = ${jsonb(report)},
+          notice_days = ${rule.notice_days}, reason = ${rule.reason}, changed_by = ${changed_by},
           revision = revision + 1, due_at = now() + interval '1 day', last_run_id = coalesce(${runId}, last_run_id),
           approved_at = case when ${approved} then clock_timestamp() else approved_at end, tried_at = null, failed_at = null
         where id = ${rule.id}`,

@@ -1,6 +1,7 @@
 import { sumOf } from "../eraser/count.ts";
 import { measureHistory, openHistoryDelete } from "../history/run.ts";
 import type { Finder } from "./finding.ts";
+import { termsOf } from "./notice.ts";
 
 export const findOldHistory: Finder = async (services, rule, cutoff) => {
   const params = {
@@ -8,7 +9,8 @@ export const findOldHistory: Finder = async (services, rule, cutoff) => {
     from: null,
     to: cutoff,
     device_ids: null,
-    rule_id: rule.id,
+    days: rule.days,
+    ...termsOf(rule),
   };
   const size = await measureHistory(services, rule.project_id, params);
   return {

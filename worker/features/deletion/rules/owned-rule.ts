@@ -10,7 +10,14 @@ import { type Consent, evaluateRule } from "./evaluate.ts";
 
 export const RULES_PATH = "/api/cleanup/rules";
 
-export function shown({ project_id: _p, revision: _r, created_by: _c, tried_at: _t, ...row }: RuleRow): Rule {
+export function shown({
+  project_id: _p,
+  revision: _r,
+  created_by: _c,
+  changed_by: _b,
+  tried_at: _t,
+  ...row
+}: RuleRow): Rule {
   return row;
 }
 

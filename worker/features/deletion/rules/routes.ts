@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { overlapping } from "../../../contract/deletion/rule-scope.ts";
+import { overlapping, prevails } from "../../../contract/deletion/rule-scope.ts";
 import { MAX_DEVICE_RULES } from "../../../contract/deletion/rule-values.ts";
 import { changeRuleRequest, createRuleRequest, rule, ruleList } from "../../../contract/deletion/rules.ts";
 import { idParams, ok } from "../../../contract/fields.ts";
@@ -7,6 +7,7 @@ import { RUN_SCOPES } from "../../../contract/scopes.ts";
 import { queryRows, transact } from "../../../db/client.ts";
 import type { RuleRow } from "../../../db/schema/rules.ts";
 import { auditEntry } from "../../../engine/audit.ts";
+import type { ProjectActor } from "../../../platform/actor.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
@@ -15,12 +16,15 @@ import { spendDeleteAllowance } from "../devices/delete-devices.ts";
 import { historyTable } from "../history/run.ts";
 import { requireOwner } from "../owner.ts";
 import { describeRule, lockRule, recount } from "./evaluate.ts";
+import { withdrawNotices } from "./notice.ts";
 import { evaluated, ownedRule, RULES_PATH, shown } from "./owned-rule.ts";
 import { rulesOf } from "./precedence.ts";
 
 /** A rule's devices depend on the rules that it overlaps. One that cannot be recounted now is at its next turn. */
-async function recountOverlapping(services: Services, changed: RuleRow): Promise<void> {
+async function recountOverlapping(services: Services, actor: ProjectActor, changed: RuleRow): Promise<void> {
   const others = overlapping(changed, await rulesOf(services, changed.project_id));
+  const overruled = others.filter((other) => prevails(changed, other));
+  if (overruled.length > 0) await services.db.execute(withdrawNotices(services, actor, overruled));
   await Promise.allSettled(
     others.filter(({ mode }) => mode !== "enforce").map((other) => recount(services, other)),
   );
@@ -70,10 +74,10 @@ export const createRule = route({
       sql`
         with added as (
           insert into cleanup_rules (id, project_id, kind, history_table, device_kind, tag, not_tag, days,
-            max_share_pct, created_by, due_at)
+            max_share_pct, notice_days, reason, created_by, changed_by, due_at)
           values (${fields.id}, ${actor.projectId}, ${fields.kind}, ${fields.history_table}, ${fields.device_kind},
-            ${fields.tag ?? null}, ${fields.not_tag ?? null}, ${fields.days}, ${fields.max_share_pct}, ${actor.userId},
-            now() + interval '1 minute')
+            ${fields.tag ?? null}, ${fields.not_tag ?? null}, ${fields.days}, ${fields.max_share_pct},
+            ${fields.notice_days ?? 0}, ${fields.reason || null}, ${actor.userId}, ${actor.userId}, now() + interval '1 minute')
           on conflict do nothing returning 1
         )
         ${auditEntry(services, actor, "cleanup.rule.created", describeRule(fields), sql`from added`)}`,
@@ -81,7 +85,7 @@ export const createRule = route({
     if (created.length === 0)
       throw new ApiError("Conflict", "There is a rule for this already. Change that one.");
     const added = await ownedRule(services, actor, fields.id);
-    await recountOverlapping(services, added);
+    await recountOverlapping(services, actor, added);
     return evaluated(services, actor, added);
   },
 });
@@ -96,7 +100,7 @@ export const changeRule = route({
   response: rule,
   async handle({ services, actor, params, body: { expected_count, ...body } }) {
     const before = await ownedRule(services, actor, params.id);
-    const after = { ...before, ...body };
+    const after = { ...before, ...body, changed_by: actor.userId };
     const hasNewPeriod = after.days !== before.days;
     if (body.max_share_pct && before.kind === "retention") {
       throw new ApiError("InvalidRequest", "max_share_pct: a retention rule has none.");
@@ -120,11 +124,13 @@ export const changeRule = route({
     await transact(services.db, [
       lockRule(before),
       sql`update cleanup_rules set days = ${after.days}, max_share_pct = ${after.max_share_pct}, mode = ${mode},
+            notice_days = ${after.notice_days}, reason = ${after.reason}, changed_by = ${actor.userId},
             revision = revision + 1, due_at = ${mode === "enforce" ? sql`now()` : sql`now() + interval '1 minute'`}
           where id = ${before.id}`,
       auditEntry(services, actor, "cleanup.rule.changed", { ...describeRule(after), mode }),
+      ...(mode === "report" ? [withdrawNotices(services, actor, [before])] : []),
     ]);
-    if (hasNewPeriod) await recountOverlapping(services, after);
+    if (hasNewPeriod) await recountOverlapping(services, actor, after);
     const saved = { ...after, mode, revision: before.revision + 1 };
     return mode === "enforce"
       ? shown({ ...saved, due_at: new Date().toISOString() })
@@ -135,16 +141,19 @@ export const changeRule = route({
 export const deleteRule = route({
   method: "DELETE",
   path: `${RULES_PATH}/:id`,
-  summary: "Remove a rule; a delete that it has started goes on",
+  summary: "Remove a rule; a delete that it has started goes on, and one that waits is cancelled",
   access: "data_cleanup",
   params: idParams,
   response: ok,
   async handle({ services, actor, params }) {
     const row = await ownedRule(services, actor, params.id);
-    await services.db.execute(sql`
+    await transact(services.db, [
+      sql`
       with removed as (delete from cleanup_rules where id = ${row.id} returning 1)
-      ${auditEntry(services, actor, "cleanup.rule.deleted", describeRule(row), sql`from removed`)}`);
-    await recountOverlapping(services, row);
+      ${auditEntry(services, actor, "cleanup.rule.deleted", describeRule(row), sql`from removed`)}`,
+      withdrawNotices(services, actor, [row]),
+    ]);
+    await recountOverlapping(services, actor, row);
     return { ok: true as const };
   },
 });

@@ -5,8 +5,10 @@ import { devices, lastStatus } from "../../../db/schema/devices.ts";
 import { criteriaOf, hasStatus, matchDevices } from "../../fleet/filter.ts";
 import { opening } from "../devices/delete-devices.ts";
 import { freezeIds } from "../devices/frozen-ids.ts";
+import { admit } from "../guard/admit.ts";
 import { brakeOf, type KindCount, pastRuns, settledUntil } from "./brake.ts";
 import type { Finder } from "./finding.ts";
+import { termsOf } from "./notice.ts";
 import { decides, insistOnRules, rulesOf, scopeOf } from "./precedence.ts";
 
 type Counts = KindCount & Record<"fleet" | "on_hold" | "overruled", number>;
@@ -37,7 +39,7 @@ export const findSilentDevices: Finder = async (services, rule, cutoff) => {
   const params = {
     source: "rule",
     selection_id: null,
-    rule_id: rule.id,
+    ...termsOf(rule),
     filter: criteriaOf(filter),
     kinds: Object.fromEntries(counts.map(({ kind, matched }) => [kind, matched])),
     purge_history: true,
@@ -63,6 +65,7 @@ export const findSilentDevices: Finder = async (services, rule, cutoff) => {
         with due as materialized (select id, held from ${watched} where own and silent),
         frozen as (${freezeIds(id, sql`select id from due`)})
         select insist(sum(size) = ${count} and (select count(*) from due where held) = ${total("on_hold")}) from frozen`,
+      admit(id, "devices"),
     ],
   };
 };
