@@ -2,6 +2,8 @@ import { formatCount } from "../worker/platform/errors.ts";
 
 /** The work was done, but for some items. 1 is for a failure. */
 export const EXIT_PARTIAL = 2;
+/** Nothing is deleted yet: the delete waits for its time or for approval. */
+export const EXIT_WAITING = 3;
 
 export interface OutputFlags {
   json?: boolean;

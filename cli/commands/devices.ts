@@ -5,6 +5,7 @@ import { DEFAULT_PAGE_ROWS, MAX_SELECTION_DEVICES } from "../../worker/contract/
 import { deleteDevices } from "../devices/delete.ts";
 import { withFileFlags } from "../devices/file-flags.ts";
 import { withFilterFlags } from "../devices/filter-flags.ts";
+import { futureTime } from "../devices/future-time.ts";
 import { listDevices } from "../devices/list.ts";
 import { collectTags, tagDevices } from "../devices/tag.ts";
 import { exportDevices, importDevices } from "../devices/transfer.ts";
@@ -63,6 +64,13 @@ const remove = selecting("delete", "preview, confirm and delete devices, and pur
   .addOption(new Option("--keep-history", "do not purge the devices' history").conflicts(["wait", "receipt"]))
   .option("--export", "have the server export the devices and their history before the purge")
   .option("--spare-checked-in", "skip devices that check in after they were selected")
+  .option("--no-spare-checked-in", "delete those too; --not-before spares them otherwise")
+  .option("--reason <text>", "why, for the operation, the audit log and the receipt", notBlank)
+  .addOption(
+    new Option("--not-before <time>", "delete later: a date, a time, or a span such as 12h or 7d")
+      .argParser(futureTime)
+      .conflicts(["wait", "receipt"]),
+  )
   .option("--wait", "wait until the purge is verified")
   .option("--receipt <file>", "wait, and save the signed receipt", notBlank)
   .option("--timeout <seconds>", "how long to wait", wholeNumber(1, MAX_TIMEOUT_SECONDS), 3600)

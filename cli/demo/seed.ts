@@ -5,6 +5,7 @@ import { seedDispatches } from "./dispatches.ts";
 import { seedHeartbeats } from "./heartbeats.ts";
 import { seedLorawan } from "./lorawan.ts";
 import { seedOverview } from "./overview.ts";
+import { seedPendingDelete } from "./pending-delete.ts";
 import { seedPolicies } from "./policies.ts";
 import { seedRules } from "./rules.ts";
 import { seedTeam } from "./team.ts";
@@ -21,6 +22,7 @@ const STEPS: SeedStep[] = [
   seedTelemetry,
   seedPolicies,
   seedRules,
+  seedPendingDelete,
   seedOverview,
 ];
 

@@ -7,11 +7,11 @@ import type { DeletePreview } from "../../worker/contract/deletion/devices.ts";
 import { MAX_BULK_DELETE_DEVICES } from "../../worker/contract/limits.ts";
 import { CliError, errorMessage } from "../errors.ts";
 import { writeWhole } from "../files.ts";
-import { counted, EXIT_PARTIAL, note, type OutputFlags, printResult } from "../output.ts";
+import { counted, EXIT_PARTIAL, EXIT_WAITING, note, type OutputFlags, printResult } from "../output.ts";
 import { type Api, Unanswered } from "../remote/api.ts";
 import { followDelete, operationPath, totalRows } from "../remote/operations.ts";
 import { openApi, type ServerFlags } from "../remote/target.ts";
-import { describeOutcome, describePreview } from "./describe-delete.ts";
+import { describeOutcome, describePreview, describeWaiting } from "./describe-delete.ts";
 import { type Chosen, type SelectFlags, selectDevices, unmatched } from "./select.ts";
 
 const OPERATIONS = "/api/bulk-operations";
@@ -23,6 +23,8 @@ interface Flags extends ServerFlags, OutputFlags, SelectFlags {
   keepHistory?: boolean;
   export?: boolean;
   spareCheckedIn?: boolean;
+  reason?: string;
+  notBefore?: string;
   wait?: boolean;
   timeout: number;
   receipt?: string;
@@ -61,6 +63,8 @@ function optionsOf({ total_count }: Chosen, flags: Flags): object {
     purge_history: !flags.keepHistory,
     export: flags.export,
     spare_checked_in: flags.spareCheckedIn,
+    reason: flags.reason,
+    not_before: flags.notBefore,
   };
 }
 
@@ -127,6 +131,11 @@ export async function deleteDevices(ids: string[], flags: Flags): Promise<void> 
     expectedRows: totalRows(preview.rows),
     timeoutSeconds: flags.timeout,
   });
+  if (run.status === "pending") {
+    printResult(flags, { selection, operation: run, receipt: null }, describeWaiting(api.url, run));
+    process.exitCode = EXIT_WAITING;
+    return;
+  }
   const receipt = await saveReceipt(api, run, flags.receipt);
   printResult(flags, { selection, operation: run, receipt }, describeOutcome(run, receipt));
   process.exitCode = exitCodeOf(run, chosen);

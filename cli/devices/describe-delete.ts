@@ -51,6 +51,19 @@ export function describePreview(
   ];
 }
 
+export function describeWaiting(url: string, run: Run): string[] {
+  const what = run.needs_approval ? "waits for another person's approval" : "is scheduled";
+  return [
+    `Nothing is deleted yet. The delete of ${counted(run.total_items, "device")} ${what}.`,
+    ...filled([
+      ["Operation", run.id],
+      ["Not before", run.not_before ?? undefined],
+      ["Lapses", run.lapses_at ?? undefined],
+      [run.needs_approval ? "Approve or cancel" : "Review or cancel", `${url}/console/operations/${run.id}`],
+    ]),
+  ];
+}
+
 function describePurge({ purge }: Run): string | undefined {
   if (!purge) return undefined;
   if (purge.status === "completed") return `purged and verified: ${rowsByTable(purge.rows_deleted)}`;

@@ -29,7 +29,7 @@ export async function checkJobs(db: Queryable): Promise<Finding> {
     `select kind, id, status, error, least(updated_at, progressed_at, case when error is not null then opened_at end)
        < now() - make_interval(mins => $1) as is_stuck
      from (
-       select 'run' as kind, id, status, error, updated_at, progressed_at, created_at as opened_at
+       select 'run' as kind, id, status, error, updated_at, progressed_at, coalesce(started_at, created_at) as opened_at
        from bulk_operation_runs where status = 'running'
        union all
        select 'export', run_id, status, error, updated_at, progressed_at, null from device_exports where status in ('running', 'failed')

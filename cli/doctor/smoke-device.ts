@@ -2,6 +2,7 @@ import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import type { Run } from "../../worker/contract/activity/runs.ts";
+import type { Guard } from "../../worker/contract/deletion/guard.ts";
 import type { Receipt, ReceiptKey } from "../../worker/contract/deletion/receipts.ts";
 import type { Selection } from "../../worker/contract/fleet/selections.ts";
 import { verifyDocument } from "../../worker/platform/signing.ts";
@@ -64,6 +65,12 @@ export class SmokeDevice {
   }
 
   async enrol(): Promise<string> {
+    const { approval_above: most, deleted_last_day: used } = await this.#api.json<Guard>("/admin/guard");
+    if (most !== null && used >= most) {
+      throw new CliError(
+        "This project's guard would hold the delete for approval, so nothing was enrolled. Use another project.",
+      );
+    }
     const enrolled = await this.#api.json<{ device_id: string; device_token: string }>("/v1/register", {
       body: { alias: this.#alias },
     });

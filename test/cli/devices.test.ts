@@ -223,3 +223,19 @@ test("tag marks devices for the other commands' filters, and list says what a se
   );
   expect((await cli("devices list --superseded --not-tag lab --json")).json.total_count).toBe(0);
 });
+
+test("a delete that waits for its time or for approval says so, and exits with 3", async () => {
+  const { cli, api, count } = await fleet(2);
+  const line = "devices delete --all --yes --expected-count 2";
+  const [later, past] = await Promise.all([
+    cli(`${line} --not-before 7d --reason Returned --json`),
+    cli(`${line} --not-before 2020-01-01`),
+  ]);
+  const params = { reason: "Returned", spare_seen_after: expect.any(String) };
+  expect(later).toMatchObject({ code: 3, json: { operation: { status: "pending", params } } });
+  expect(past).toMatchObject({ code: 1, stderr: expect.stringContaining("has passed") });
+  await api.put("/admin/guard", { approval_above: 1 });
+  const held = await cli(`${line} --receipt held.json`);
+  expect(held).toMatchObject({ code: 3, stdout: expect.stringContaining("another person's approval") });
+  expect([await count(), existsSync(file("held.json"))]).toEqual([2, false]);
+});

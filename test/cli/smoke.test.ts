@@ -1,10 +1,8 @@
-import { text } from "node:stream/consumers";
 import { afterAll, afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { seedSilentFleet } from "../../cli/demo/silent-fleet.ts";
 import { startApp } from "../support/app.ts";
 import { Faults } from "../support/faults.ts";
 import { useApp } from "../support/index.ts";
-import { serveOnLoopback } from "../support/loopback-server.ts";
 import { tempDir } from "../support/temp-dir.ts";
 import { runCli } from "./run-cli.ts";
 
@@ -92,26 +90,27 @@ test.each([
   expect(await stored()).toEqual(before);
 });
 
-test("it cancels a delete that waits for approval, and says what is left", async () => {
-  const cancelled = [];
-  await using guarded = await serveOnLoopback(async (request, response) => {
-    const { method, url, headers } = request;
-    const body = (await text(request)) || undefined;
-    if (url.endsWith("/cancel")) return response.end(String(cancelled.push(url)));
-    if (url.endsWith("/bulk-delete")) {
-      const operation_id = JSON.parse(body).export ? "exporting" : "plain";
-      return response.writeHead(202).end(JSON.stringify({ operation_id, status: "pending" }));
-    }
-    const reply = await fetch(app.url + url, {
-      method,
-      body,
-      headers: { authorization: headers.authorization ?? "" },
-    });
-    response.writeHead(reply.status).end(await reply.text());
-  });
-  expect((await smoke(await app.newProject(), guarded.url)).failed).toEqual({
+test("it enrols nothing that the guard would not let it delete", async () => {
+  const project = await app.newProject();
+  await project.api.put("/admin/guard", { approval_above: 1 });
+  expect((await smoke(project)).failed).toEqual({});
+  const before = await stored();
+  expect((await smoke(project)).failed).toEqual({ enrol: expect.stringContaining("guard would hold") });
+  expect(await stored()).toEqual(before);
+});
+
+test("it cancels a delete that the guard holds after all, and says what is left", async () => {
+  const project = await app.newProject();
+  const selection = app.gateway.holdNext("with matched as");
+  const outcome = smoke(project);
+  await selection.reached;
+  await project.api.put("/admin/guard", { approval_above: 0 });
+  selection.release();
+  const { failed } = await outcome;
+  const [last, first] = (await project.api.get("/api/bulk-operations")).body.operations;
+  expect([first.status, last.status]).toEqual(["cancelled", "pending"]);
+  expect(failed).toEqual({
     delete: expect.stringContaining("guard holds the delete for approval"),
-    cleanup: expect.stringMatching(/^smoke-test-.* stays until operation plain is approved/),
+    cleanup: expect.stringContaining(`stays until operation ${last.id} is approved`),
   });
-  expect(cancelled).toEqual(["/api/bulk-operations/exporting/cancel"]);
 });
