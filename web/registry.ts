@@ -47,6 +47,8 @@ export interface RunWording {
   retryScope?: Scope;
   /** What is left after a cancel has to be selected and confirmed again. */
   cancelIsFinal?: boolean;
+  /** In place of the verb and the count. */
+  title?: (run: RunSummary) => string;
   /** Replace the notice's title and the line below it. Undefined keeps the usual words. */
   headline?: (run: RunSummary) => string | undefined;
   summary?: (run: RunSummary) => string | undefined;

@@ -2,12 +2,14 @@ import type { JSX } from "@solidjs/web";
 import { CircleStop, RotateCw } from "lucide";
 import { Match, Switch } from "solid-js";
 import type { Run } from "../../worker/contract/activity/runs.ts";
+import type { Scope } from "../../worker/contract/scopes.ts";
 import { api } from "../api/client.ts";
 import { missingScope } from "../api/session.ts";
 import { runWording } from "../registry.ts";
 import { Button } from "../ui/button.tsx";
 import { createTask } from "../ui/task.ts";
 import { showNotice } from "./notice-store.ts";
+import { neverStarted } from "./run.ts";
 
 interface RunControlsProps {
   run: Run;
@@ -17,7 +19,17 @@ interface RunControlsProps {
 
 function hasWorkLeft(run: Run): boolean {
   if (run.status === "cancelled" && runWording(run).cancelIsFinal) return false;
-  return run.status !== "running" && (run.failed > 0 || run.processed_items < run.total_items);
+  return (
+    run.finished_at !== null &&
+    !neverStarted(run) &&
+    (run.failed > 0 || run.processed_items < run.total_items)
+  );
+}
+
+/** A cleanup runs to its end once it has begun, but until then it can be cancelled. */
+function cancelScopeOf(run: Run): Scope | undefined {
+  if (run.status === "pending") return runWording(run).cancelScope ?? "data_cleanup";
+  return run.status === "running" ? runWording(run).cancelScope : undefined;
 }
 
 /** Cancel while a run goes on and Retry after it, as far as its wording allows them. */
@@ -32,7 +44,7 @@ export function RunControls(props: RunControlsProps): JSX.Element {
   });
   return (
     <Switch>
-      <Match when={props.run.status === "running" && runWording(props.run).cancelScope}>
+      <Match when={cancelScopeOf(props.run)}>
         {(scope) => (
           <div class="cluster">
             <Button

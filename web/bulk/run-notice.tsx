@@ -14,13 +14,16 @@ import { expireNotice } from "./notice-expiry.ts";
 import { dismissNotice, type Notice, reportProgress } from "./notice-store.ts";
 import {
   createRunQuery,
+  describeWait,
   historyState,
   isActive,
   isFollowingUp,
+  neverStarted,
   type Outcome,
   progressCount,
   purgedRows,
   RUN_STATES,
+  runTitle,
   tally,
 } from "./run.ts";
 import { RunControls } from "./run-controls.tsx";
@@ -29,6 +32,9 @@ const isRun = (outcome: Outcome): outcome is Run => "processed_items" in outcome
 
 function headline(outcome: Outcome): string {
   const { doing, done, noun, headline: own } = runWording(outcome);
+  if (outcome.status === "pending" || (isRun(outcome) && neverStarted(outcome))) {
+    return `${RUN_STATES[outcome.status].label}${isRun(outcome) ? `: ${runTitle(outcome)}` : ""}`;
+  }
   if (outcome.status === "failed") return "Bulk operation failed. Contact support.";
   if (outcome.status === "aborted" && outcome.failed > 0) {
     return `Bulk operation aborted: ${formatNumber(outcome.failed)}/${formatNumber(outcome.total_items)} failures exceeded threshold`;
@@ -43,7 +49,9 @@ function headline(outcome: Outcome): string {
 }
 
 function summary(outcome: Outcome): string {
-  if (!isRun(outcome)) return tally(outcome);
+  if (!isRun(outcome)) return outcome.status === "pending" ? "Nothing is deleted yet." : tally(outcome);
+  if (outcome.status === "pending") return describeWait(outcome);
+  if (neverStarted(outcome)) return `${outcome.error}. Nothing was deleted.`;
   const usual = outcome.status === "running" ? `Processing... ${progressCount(outcome)}` : tally(outcome);
   return runWording(outcome).summary?.(outcome) ?? usual;
 }
@@ -88,12 +96,16 @@ export default function RunNotice(props: { notice: Notice }): JSX.Element {
   });
   const location = useLocation();
 
-  // The operation's own page says it all.
+  // The operation's own page says it all, unless the run has stopped.
   return (
-    <Show when={location.pathname !== href(`/operations/${runId}`)}>
+    <Show
+      when={
+        ["failed", "aborted"].includes(outcome().status) || location.pathname !== href(`/operations/${runId}`)
+      }
+    >
       <Toast
         title={headline(outcome())}
-        tone={isRunning() ? "accent" : isClean() ? "success" : "warning"}
+        tone={isRunning() || outcome().status === "pending" ? "accent" : isClean() ? "success" : "warning"}
         busy={isRunning()}
         onDismiss={dismissNotice}
       >

@@ -9,9 +9,10 @@ import type {
 import { createQuery, type Query } from "../api/query.ts";
 import { runWording } from "../registry.ts";
 import type { Tone } from "../ui/badge.tsx";
-import { counted, formatNumber, sum } from "../ui/format.ts";
+import { counted, formatNumber, formatTime, sum } from "../ui/format.ts";
 
 export const LIVE_POLL_MS = 1000;
+const PENDING_POLL_MS = 10_000;
 
 interface Label {
   label: string;
@@ -59,7 +60,7 @@ export function purgedRows(purge: Purge): string {
 /** Follows a run until it and its purge have ended. */
 export function createRunQuery(id: () => string): Query<Run> {
   return createQuery<Run>(() => `/api/bulk-operations/${encodeURIComponent(id())}/status`, {
-    pollMs: (run) => (isActive(run) ? LIVE_POLL_MS : undefined),
+    pollMs: (run) => (isActive(run) ? LIVE_POLL_MS : run.status === "pending" ? PENDING_POLL_MS : undefined),
   });
 }
 
@@ -68,10 +69,27 @@ export function progressCount(run: RunSummary): string {
   return `${formatNumber(run.processed_items)}/${formatNumber(run.total_items)}`;
 }
 
+/** It waits, or was cancelled or lapsed while it did. */
+export function neverStarted(run: RunSummary): boolean {
+  return (
+    run.status === "pending" ||
+    (run.status === "cancelled" && run.started_at === null && (run.not_before ?? run.lapses_at) !== null)
+  );
+}
+
+/** What a pending run waits for. */
+export function describeWait({ resource, needs_approval, not_before, lapses_at }: RunSummary): string {
+  const start = not_before && `It runs on ${formatTime(not_before)}`;
+  if (!needs_approval) return `${start ?? "It is about to run"}.`;
+  const otherwise = `${resource === "guard" ? "applies" : "lapses"} on ${formatTime(lapses_at ?? "")}`;
+  return `${start ? `${start}, if another person approves it` : "It needs another person's approval"}. Without an answer it ${otherwise}.`;
+}
+
 /** "Delete 5 devices" for what was asked, and once it has ended "Deleted 4 devices" for what was done. */
 export function runTitle(run: RunSummary): string {
-  const { verb, done, noun } = runWording(run);
-  return run.finished_at
+  const { verb, done, noun, title } = runWording(run);
+  if (title) return title(run);
+  return run.finished_at && !neverStarted(run)
     ? `${done} ${counted(run.succeeded, noun)}`
     : `${verb} ${counted(run.total_items, noun)}`;
 }

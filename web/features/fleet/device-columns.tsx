@@ -4,6 +4,7 @@ import type { ListedDevice } from "../../../worker/contract/fleet/devices.ts";
 import { type Column, RowLink } from "../../table/table.tsx";
 import { href } from "../../ui/links.ts";
 import { RelativeTime } from "../../ui/time.tsx";
+import { DueBadge } from "./due.tsx";
 import { HoldBadge } from "./hold.tsx";
 import { KIND_LABELS } from "./labels.ts";
 import { Battery, DeviceStatus, LastSeen, NetworkReading, Tags, UnityReading } from "./readings.tsx";
@@ -56,6 +57,7 @@ export const DEVICE_COLUMNS: Column<ListedDevice>[] = [
       <span class="inline">
         <DeviceStatus device={device()} />
         <HoldBadge device={device()} />
+        <DueBadge device={device()} />
       </span>
     ),
   },

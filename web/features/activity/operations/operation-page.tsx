@@ -5,7 +5,7 @@ import { Loading, Show } from "solid-js";
 import type { Run } from "../../../../worker/contract/activity/runs.ts";
 import { can } from "../../../api/session.ts";
 import { FailureGroups } from "../../../bulk/failure-groups.tsx";
-import { authorOf, createRunQuery, runTitle, tally } from "../../../bulk/run.ts";
+import { authorOf, createRunQuery, neverStarted, runTitle, tally } from "../../../bulk/run.ts";
 import { RunControls } from "../../../bulk/run-controls.tsx";
 import { RunBadge } from "../../../bulk/state-badges.tsx";
 import { runWording } from "../../../registry.ts";
@@ -18,6 +18,7 @@ import { href } from "../../../ui/links.ts";
 import { Page, RecordView } from "../../../ui/page.tsx";
 import { ProgressBar } from "../../../ui/progress.tsx";
 import { RelativeTime } from "../../../ui/time.tsx";
+import { PendingRun } from "../../deletion/guard/pending-run.tsx";
 import { PurgeCard } from "./purge-card.tsx";
 
 const PARENT = { label: "Operations", href: href("/operations") };
@@ -26,7 +27,7 @@ const PARENT = { label: "Operations", href: href("/operations") };
 function Story(props: { run: Run }): JSX.Element {
   function result() {
     const { total_items: total, succeeded, processed_items: processed } = props.run;
-    if (succeeded === total) return undefined;
+    if (succeeded === total || neverStarted(props.run)) return undefined;
     const rest = processed < total ? `, ${formatNumber(total - processed)} not reached` : "";
     return `Of ${formatNumber(total)}: ${tally(props.run)}${rest}.`;
   }
@@ -34,6 +35,7 @@ function Story(props: { run: Run }): JSX.Element {
     <>
       By {authorOf(props.run.actor_name, props.run.user_id, props.run.params)},{" "}
       <RelativeTime at={props.run.created_at} />. {runWording(props.run).origin?.(props.run.params)}{" "}
+      {props.run.approved_by && `Approved by ${props.run.approved_by}. `}
       {result()}
     </>
   );
@@ -65,6 +67,12 @@ function RunView(props: { run: Run; onChanged: () => void }): JSX.Element {
         </>
       }
     >
+      <Show when={props.run.params.reason}>
+        <Callout title="Reason">{String(props.run.params.reason)}</Callout>
+      </Show>
+      <Show when={props.run.status === "pending"}>
+        <PendingRun run={props.run} onChanged={props.onChanged} />
+      </Show>
       <Show when={props.run.error}>
         <Callout tone={props.run.status === "cancelled" ? "neutral" : "warning"}>{props.run.error}</Callout>
       </Show>

@@ -2,7 +2,15 @@ import type { JSX } from "@solidjs/web";
 import { ListChecks } from "lucide";
 import type { RunList, RunSummary } from "../../../../worker/contract/activity/runs.ts";
 import { RUN_RESOURCES } from "../../../../worker/contract/scopes.ts";
-import { authorOf, isActive, LIVE_POLL_MS, purgedRows, runTitle, tally } from "../../../bulk/run.ts";
+import {
+  authorOf,
+  isActive,
+  LIVE_POLL_MS,
+  neverStarted,
+  purgedRows,
+  runTitle,
+  tally,
+} from "../../../bulk/run.ts";
 import { HistoryBadge, RunBadge } from "../../../bulk/state-badges.tsx";
 import { FilterBar, SelectFilter } from "../../../table/filter-bar.tsx";
 import { ListView } from "../../../table/list-view.tsx";
@@ -24,7 +32,7 @@ const COLUMNS: Column<RunSummary>[] = [
     cell: (run) => <RowLink href={href(`/operations/${run().id}`)}>{runTitle(run())}</RowLink>,
   },
   { header: "Status", cell: (run) => <RunBadge status={run().status} /> },
-  { header: "Result", from: "wide", cell: (run) => tally(run()) },
+  { header: "Result", from: "wide", cell: (run) => (neverStarted(run()) ? null : tally(run())) },
   {
     header: "History",
     cell: (run) => <HistoryBadge run={run()} />,
@@ -57,7 +65,7 @@ export default function OperationsPage(): JSX.Element {
           filters={filters}
           name="state"
           label="State"
-          options={optionsOf({ active: "In progress", failed: "Failed" })}
+          options={optionsOf({ pending: "Waiting", active: "In progress", failed: "Failed" })}
         />
         <SelectFilter
           filters={filters}

@@ -12,15 +12,16 @@ import type { Outcome } from "../../../bulk/run.ts";
 import { Callout } from "../../../ui/callout.tsx";
 import { counted, sum } from "../../../ui/format.ts";
 import { Spinner } from "../../../ui/icon.tsx";
+import { createWait } from "../guard/wait-options.tsx";
 import { CHOICES } from "./choices.ts";
 import { WORDING } from "./wording.ts";
 import "../devices/delete-preview.css";
 
-function outcomeOf({ type, total_items, deletedCount, skipped, request_id }: CleanupResult): Outcome {
+function outcomeOf({ type, total_items, deletedCount, skipped, request_id, status }: CleanupResult): Outcome {
   return {
     resource: "cleanup",
     action: type,
-    status: deletedCount + skipped < total_items ? "running" : "completed",
+    status: status ?? (deletedCount + skipped < total_items ? "running" : "completed"),
     total_items,
     succeeded: deletedCount,
     skipped,
@@ -82,15 +83,22 @@ export function CleanupDialog(props: { type: CleanupType; onClose: () => void })
   const preview = createQuery<CleanupPreview>(() => "/api/cleanup", {
     load: (url, signal) => api.delete(url, { ...body, dry_run: true }, { signal }),
   });
+  const wait = createWait(() => ({
+    devices: preview.data()?.rows.devices ?? 0,
+    history: type !== "devices",
+  }));
 
   function askForPhrase() {
     setWarned(true);
     // Focus must not stay on the button, which has just become the red one.
-    onSettled(() => document.querySelector<HTMLElement>("[role=alertdialog] input")?.focus());
+    onSettled(() => document.querySelector<HTMLElement>("[role=alertdialog] .dialog-footer input")?.focus());
   }
 
   async function send() {
-    const result = await api.delete<CleanupResult>("/api/cleanup", body, { idempotencyKey: keyFor(body) });
+    const request = { ...body, ...wait.options() };
+    const result = await api.delete<CleanupResult>("/api/cleanup", request, {
+      idempotencyKey: keyFor(request),
+    });
     showNotice(outcomeOf(result), result.operation_id);
     props.onClose();
   }
@@ -103,13 +111,15 @@ export function CleanupDialog(props: { type: CleanupType; onClose: () => void })
       warning={
         warned() ? "This cannot be undone." : `This permanently deletes data from “${project()?.name}”.`
       }
-      confirmLabel={warned() ? title : "Continue"}
+      confirmLabel={warned() ? wait.label(title) : "Continue"}
       harmless={!warned()}
       phrase={warned() ? (type === "all" ? "DELETE EVERYTHING" : "DELETE") : undefined}
+      status={<wait.Notice />}
       onConfirm={() => (warned() ? send() : askForPhrase())}
       onClose={props.onClose}
     >
       <Preview type={type} query={preview} />
+      <wait.Fields />
     </ConfirmDialog>
   );
 }

@@ -7,6 +7,7 @@ import {
 import { SKIP_REASONS } from "../../../../worker/contract/fleet/values.ts";
 import type { Feature } from "../../../registry.ts";
 import { counted, formatNumber } from "../../../ui/format.ts";
+import { explainReason } from "../guard/wording.ts";
 import { WORDING } from "./wording.ts";
 
 const RunSection = lazy(() => import("../proof/run-section.tsx"));
@@ -34,6 +35,7 @@ export const cleanup: Feature = {
   auditEvents: {
     "cleanup.requested": {
       label: "Cleanup requested",
+      explain: explainReason,
       describe({ type, count }) {
         const { verb, noun } = wordingOf(type);
         return `Asked to ${verb.toLowerCase()} ${type === "all" ? "everything: " : ""}${counted(Number(count ?? 0), noun)}`;
@@ -41,6 +43,7 @@ export const cleanup: Feature = {
     },
     "cleanup.completed": {
       label: "Data cleaned up",
+      explain: explainReason,
       tone: "danger",
       describe({ type, deleted, skipped }) {
         const { done, noun } = wordingOf(type);

@@ -1,6 +1,7 @@
 import { createEffect, createSignal } from "solid-js";
 import type { Run, RunList } from "../../../../worker/contract/activity/runs.ts";
 import type { BulkDeleteResponse } from "../../../../worker/contract/deletion/devices.ts";
+import type { PendingDelete } from "../../../../worker/contract/deletion/guard.ts";
 import { api, createIdempotencyKeys, withParams } from "../../../api/client.ts";
 import { hasStatus, isRefusal } from "../../../api/errors.ts";
 import { createQuery } from "../../../api/query.ts";
@@ -15,15 +16,17 @@ interface Attempt {
   isUnknown: () => boolean;
 }
 
-function outcomeOf({ deleted, skipped, errors, request_id }: BulkDeleteResponse): Outcome {
+function outcomeOf(answer: BulkDeleteResponse | PendingDelete): Outcome {
+  const waits = "status" in answer;
+  const { deleted, skipped, errors } = waits ? { deleted: 0, skipped: 0, errors: [] } : answer;
   const counts = { total_items: deleted + skipped, succeeded: deleted, skipped, failed: 0 };
   return {
     resource: "devices",
     action: "delete",
-    status: "completed",
+    status: waits ? "pending" : "completed",
     ...counts,
     failures: errors,
-    request_id,
+    request_id: answer.request_id,
   };
 }
 
@@ -43,7 +46,7 @@ export function createAttempt(onDone: (outcome: Outcome) => void): Attempt {
   const lostKey = () => (lost() ? keyFor(lost()) : "");
   const found = createQuery(lostKey, { load: findRun, pollMs: () => (lost() ? LIVE_POLL_MS : undefined) });
 
-  function finish(result: Run | BulkDeleteResponse) {
+  function finish(result: Run | BulkDeleteResponse | PendingDelete) {
     const outcome = "id" in result ? result : outcomeOf(result);
     showNotice(outcome, "id" in result ? result.id : result.operation_id);
     onDone(outcome);

@@ -2,6 +2,7 @@ import type { AuditWording } from "../../../registry.ts";
 import { counted, formatNumber, sum } from "../../../ui/format.ts";
 import { describeFilter } from "../../fleet/criteria.ts";
 import { DEVICE } from "../../fleet/labels.ts";
+import { describeReason } from "../guard/wording.ts";
 
 const number = (value: unknown) => Number(value ?? 0);
 
@@ -29,6 +30,7 @@ export function describeOrigin({ source, filter }: Record<string, unknown>): str
 
 const explain: AuditWording["explain"] = (details) => [
   describeOrigin(details),
+  describeReason(details),
   details.purge_history ? "The history was to be purged too." : "The history was to be kept.",
   details.export ? "An export was to be written first." : undefined,
   details.spare_seen_after ? "Devices that had checked in since were to be spared." : undefined,

@@ -9,6 +9,7 @@ import { Dialog } from "../../../ui/dialog.tsx";
 import { counted } from "../../../ui/format.ts";
 import { QueryView } from "../../../ui/states.tsx";
 import { DEVICE } from "../../fleet/labels.ts";
+import { createWait } from "../guard/wait-options.tsx";
 import { createAttempt } from "./attempt.ts";
 import { type Check, canSpare, checkDelete, going, isLarge, requestFor } from "./check.ts";
 import { HistoryPreview, historyKinds } from "./history-preview.tsx";
@@ -26,6 +27,11 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
   const devices = () => counted(count(), DEVICE);
   const stays = (alias: string) =>
     check().staying.has(alias) && (spares() || check().staying.get(alias) !== "checked_in");
+  const wait = createWait(
+    () => ({ devices: count() }),
+    (isLater) => setSpares(isLater || (spares() && canSpare(props.target))),
+  );
+  const offersSparing = () => canSpare(props.target) || wait.options().not_before !== undefined;
   const attempt = createAttempt(({ succeeded, failures }) =>
     props.onDone({
       count: succeeded,
@@ -55,7 +61,12 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
       }
     }
     await attempt.send(
-      requestFor(props.target, { purge_history: purges(), export: exports(), spare_checked_in: spares() }),
+      requestFor(props.target, {
+        purge_history: purges(),
+        export: exports(),
+        spare_checked_in: spares(),
+        ...wait.options(),
+      }),
     );
   }
 
@@ -69,14 +80,14 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
       }
       description={`This cannot be undone. A deleted device has to be enrolled again to come back.${isLarge(props.target) ? " This runs in the background. You can follow it, or cancel it." : ""}`}
       risk={<Risk target={props.target} risk={check().risk} />}
-      confirmLabel={attempt.isUnknown() ? "Send again" : `Delete ${devices()}`}
+      confirmLabel={attempt.isUnknown() ? "Send again" : wait.label(`Delete ${devices()}`)}
       count={count()}
       samples={props.target.samples.filter((alias) => !stays(alias))}
       phrase={`DELETE ${count()}`}
       incomplete={count() === 0}
       blocked={going(check(), false) === 0 ? `No device is left to delete. ${leftAlone()}` : undefined}
       status={
-        <Show when={attempt.isUnknown()}>
+        <Show when={attempt.isUnknown()} fallback={<wait.Notice />}>
           <Callout tone="warning" title="The outcome is unknown">
             The devices may be gone already. Fleetsweep is looking this attempt up, and the options are
             locked. Sending it again is safe. If you close this, look under Operations.
@@ -96,14 +107,14 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
           checked={purges()}
           onChange={(checked) => setPurges(checked)}
         />
-        <HistoryPreview target={props.target} spares={spares()} purges={purges()} />
+        <HistoryPreview target={props.target} spares={spares() && canSpare(props.target)} purges={purges()} />
         <Checkbox
           label="Export the devices and their history first"
           hint={exports() ? "The file is on the operation's page. The purge waits for it." : undefined}
           checked={exports()}
           onChange={(checked) => setExports(checked)}
         />
-        <Show when={canSpare(props.target)}>
+        <Show when={offersSparing()}>
           <Checkbox
             label="Spare devices that have checked in since they were selected"
             hint={
@@ -115,6 +126,7 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
             onChange={(checked) => setSpares(checked)}
           />
         </Show>
+        <wait.Fields />
       </fieldset>
     </ConfirmDialog>
   );

@@ -1,17 +1,17 @@
 import { useNavigate } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
-import type { DeviceDialogProps } from "../../../registry.ts";
+import type { BulkDialogProps, DeviceDialogProps } from "../../../registry.ts";
 import { listAddress } from "../../fleet/list-address.ts";
 import { targetOf } from "../../fleet/targets.ts";
 import DeleteDialog from "./delete-dialog.tsx";
 
 export default function DeleteOne(props: DeviceDialogProps): JSX.Element {
   const navigate = useNavigate();
-  return (
-    <DeleteDialog
-      target={targetOf(props.device)}
-      onDone={() => navigate(listAddress(), { replace: true })}
-      onClose={props.onClose}
-    />
-  );
+  const onDone: BulkDialogProps["onDone"] = (deleted) => {
+    if (deleted?.count !== 0) return navigate(listAddress(), { replace: true });
+    // The delete waits, or has skipped it.
+    props.onChanged();
+    props.onClose();
+  };
+  return <DeleteDialog target={targetOf(props.device)} onDone={onDone} onClose={props.onClose} />;
 }

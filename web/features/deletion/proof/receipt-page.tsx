@@ -49,6 +49,16 @@ function Document(props: { receipt: Receipt }): JSX.Element {
           <Fact label="Devices deleted" wide>
             {utc(props.receipt.deleted_at)}
           </Fact>
+          {props.receipt.reason && (
+            <Fact label="Reason" wide>
+              {props.receipt.reason}
+            </Fact>
+          )}
+          {props.receipt.approved_by && (
+            <Fact label="Approved by" wide>
+              {props.receipt.approved_by}
+            </Fact>
+          )}
           <Fact label="Operation" wide>
             <code>{props.receipt.operation_id}</code>
           </Fact>

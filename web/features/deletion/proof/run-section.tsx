@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { Show } from "solid-js";
 import type { Run } from "../../../../worker/contract/activity/runs.ts";
-import { DeletedDevices } from "./deleted-devices.tsx";
+import { RunDevices } from "./deleted-devices.tsx";
 import { ExportCard } from "./export-card.tsx";
 import { WayBack } from "./way-back.tsx";
 
@@ -12,7 +12,7 @@ export default function RunSection(props: { run: Run; onChanged: () => void }): 
       <Show when={props.run.export_status}>
         <ExportCard runId={props.run.id} onChanged={props.onChanged} />
       </Show>
-      <DeletedDevices run={props.run} />
+      <RunDevices run={props.run} />
       <WayBack run={props.run} />
     </Show>
   );

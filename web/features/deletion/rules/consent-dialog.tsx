@@ -7,7 +7,7 @@ import { createQuery } from "../../../api/query.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { Callout, ErrorCallout } from "../../../ui/callout.tsx";
 import { counted } from "../../../ui/format.ts";
-import { describeBrake, describeKept, nounOf, ruleTitle } from "./wording.ts";
+import { DAY, describeBrake, describeKept, nounOf, ruleTitle } from "./wording.ts";
 
 interface ConsentDialogProps {
   rule: Rule;
@@ -43,7 +43,7 @@ export function ConsentDialog(props: ConsentDialogProps): JSX.Element {
   return (
     <ConfirmDialog
       title={approves() ? `Delete ${report() ? amount() : "these devices"}?` : "Enforce this rule?"}
-      description={`${ruleTitle(props.rule)} are deleted now, and then every day.`}
+      description={`${ruleTitle(props.rule)} are deleted ${props.rule.notice_days > 0 ? `after a notice of ${counted(props.rule.notice_days, DAY)}, each time` : "now, and then every day"}.`}
       warning="What a rule deletes cannot be brought back."
       confirmLabel={approves() && report() ? `Delete ${amount()}` : "Enforce rule"}
       count={report()?.matched}

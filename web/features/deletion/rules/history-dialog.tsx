@@ -12,6 +12,7 @@ import { RowCounts } from "../../../bulk/row-counts.tsx";
 import { tableLabel } from "../../../registry.ts";
 import { Select, TextField } from "../../../ui/field.tsx";
 import { counted } from "../../../ui/format.ts";
+import { createWait } from "../guard/wait-options.tsx";
 import { HISTORY_ROW } from "./wording.ts";
 
 const PATH = "/api/cleanup/history";
@@ -39,9 +40,11 @@ export default function HistoryDialog(props: { device?: Device; onClose: () => v
   });
   const tables = () =>
     (known.data()?.history_tables ?? []).map((value) => ({ value, label: tableLabel(value) }));
+  const wait = createWait(() => ({ devices: 0, history: !props.device, deviceHistory: true }));
 
   async function send() {
-    const run = await api.post<Run>(PATH, span(), { idempotencyKey: keyFor(span()) });
+    const request = { ...span(), ...wait.options() };
+    const run = await api.post<Run>(PATH, request, { idempotencyKey: keyFor(request) });
     showNotice(run, run.id);
     props.onClose();
   }
@@ -50,7 +53,8 @@ export default function HistoryDialog(props: { device?: Device; onClose: () => v
     <ConfirmDialog
       title={props.device ? `Delete history of ${props.device.alias}` : "Delete history of every device"}
       warning="This cannot be undone. No device is deleted."
-      confirmLabel="Delete history"
+      confirmLabel={wait.label("Delete history")}
+      status={<wait.Notice />}
       phrase="DELETE"
       incomplete={!isBounded()}
       onConfirm={send}
@@ -90,6 +94,7 @@ export default function HistoryDialog(props: { device?: Device; onClose: () => v
               </Match>
             </Switch>
           </section>
+          <wait.Fields />
         </>
       }
     />

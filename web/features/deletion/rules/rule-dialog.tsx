@@ -9,6 +9,7 @@ import type { Rule } from "../../../../worker/contract/deletion/rules.ts";
 import type { DeviceFacets } from "../../../../worker/contract/fleet/devices.ts";
 import { normalizeTag } from "../../../../worker/contract/fleet/tag.ts";
 import { DEVICE_KINDS } from "../../../../worker/contract/fleet/values.ts";
+import { MAX_DELETE_REASON_CHARS, MAX_WAIT_DAYS } from "../../../../worker/contract/limits.ts";
 import { api } from "../../../api/client.ts";
 import { createQuery } from "../../../api/query.ts";
 import { tableLabel } from "../../../registry.ts";
@@ -29,6 +30,8 @@ export function RuleDialog(props: RuleDialogProps): JSX.Element {
   const [subject, setSubject] = createSignal(() => props.rule?.history_table ?? "");
   const [days, setDays] = createSignal(() => String(props.rule?.days ?? 90));
   const [share, setShare] = createSignal(() => String(props.rule?.max_share_pct ?? DEFAULT_MAX_SHARE_PCT));
+  const [notice, setNotice] = createSignal(() => String(props.rule?.notice_days ?? 0));
+  const [reason, setReason] = createSignal(() => props.rule?.reason ?? "");
   const [tag, setTag] = createSignal("");
   const [notTag, setNotTag] = createSignal("");
   const facets = createQuery<DeviceFacets>(() => "/admin/devices/facets");
@@ -48,7 +51,12 @@ export function RuleDialog(props: RuleDialogProps): JSX.Element {
   ];
 
   async function save() {
-    const limits = { days: Number(days()), max_share_pct: isRetention() ? undefined : Number(share()) };
+    const limits = {
+      days: Number(days()),
+      max_share_pct: isRetention() ? undefined : Number(share()),
+      notice_days: Number(notice()),
+      reason: reason().trim() || null,
+    };
     const what = isRetention()
       ? { kind: "retention", history_table: subject() }
       : { kind: "silent_devices", device_kind: subject() || null, tag: tag(), not_tag: notTag() };
@@ -108,6 +116,24 @@ export function RuleDialog(props: RuleDialogProps): JSX.Element {
           onChange={setShare}
         />
       </Show>
+      <div class="field-pair">
+        <TextField
+          type="number"
+          label="Days of notice"
+          hint="Each delete waits this long."
+          min={0}
+          max={MAX_WAIT_DAYS}
+          value={notice()}
+          onChange={setNotice}
+        />
+        <TextField
+          label="Reason"
+          hint="Optional. It goes into each receipt."
+          maxlength={MAX_DELETE_REASON_CHARS}
+          value={reason()}
+          onChange={setReason}
+        />
+      </div>
     </FormDialog>
   );
 }

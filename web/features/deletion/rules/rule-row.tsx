@@ -20,7 +20,7 @@ import { createTask } from "../../../ui/task.ts";
 import { RelativeTime } from "../../../ui/time.tsx";
 import { ConsentDialog } from "./consent-dialog.tsx";
 import { Overlaps } from "./overlaps.tsx";
-import { describeBrake, describeKept, nounOf, ruleTitle } from "./wording.ts";
+import { DAY, describeBrake, describeKept, nounOf, ruleTitle } from "./wording.ts";
 
 const MODES: Record<RuleMode, { label: string; tone: Tone }> = {
   report: { label: "Report only", tone: "neutral" },
@@ -49,6 +49,7 @@ function Report(props: { rule: Rule; report: RuleReport }): JSX.Element {
       </Show>
       {props.report.fleet !== undefined && ` of ${formatNumber(props.report.fleet)}`}
       {describeKept(props.report)} · checked <RelativeTime at={props.report.evaluated_at} />
+      {props.rule.notice_days > 0 && ` · gives notice of ${counted(props.rule.notice_days, DAY)}`}
       <Show when={props.rule.last_run_id}>
         {" · "}
         <a href={href(`/operations/${props.rule.last_run_id}`)}>last delete</a>

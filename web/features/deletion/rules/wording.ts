@@ -4,11 +4,12 @@ import { tableLabel } from "../../../registry.ts";
 import { counted, formatNumber, type Noun } from "../../../ui/format.ts";
 import { DEVICE, KIND_LABELS } from "../../fleet/labels.ts";
 
+export const DAY: Noun = ["day", "days"];
 export const HISTORY_ROW: Noun = ["history row", "history rows"];
 
 /** It also reads an audit entry's details, where any field may be missing. */
 export function ruleTitle({ kind, days, device_kind, tag, not_tag, history_table }: Partial<Rule>): string {
-  const period = counted(days ?? 0, ["day", "days"]);
+  const period = counted(days ?? 0, DAY);
   if (kind === "retention") return `${tableLabel(history_table ?? "")} older than ${period}`;
   const having = tag && `tagged ${tag.replaceAll(",", " and ")}`;
   const lacking = not_tag && `not tagged ${not_tag.replaceAll(",", " or ")}`;
