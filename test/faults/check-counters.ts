@@ -25,12 +25,18 @@ async function checkExport(project: Project, run: Run, exportable: Set<number>):
 
   const marks = Object.values(history)
     .flat()
-    .map(({ row }) => Number(row.uptime_seconds ?? row.bytes ?? row.fields?.f_cnt ?? row.message));
-  // Retention may have taken a row before the export reached it, or after.
-  const expected = [...exportable].filter((mark) => {
-    const row = project.rows.get(mark);
-    return row?.state === "expired" ? marks.includes(mark) : row?.digest !== undefined;
-  });
+    .map(({ row }) =>
+      Number(
+        row.uptime_seconds ??
+          row.bytes ??
+          row.fields?.f_cnt ??
+          row.message ??
+          row.duration_ms ??
+          row.app_version,
+      ),
+    );
+  // Retention may have taken a row just before the delete, but none after it.
+  const expected = [...exportable].filter((mark) => project.rows.get(mark)?.state === "stored");
   same("exact counts", `Rows in ${path}`, marks.sort(), expected.sort());
   const counted: number[] = Object.values((await api.get(path)).body.rows_exported);
   same("exact counts", `rows_exported of ${path}`, sum(counted), lines.length);
@@ -44,12 +50,12 @@ async function checkRun(project: Project, other: Project, run: Run): Promise<voi
   const purging = run.purge === "wanted";
   const rows = project.rowsOf(run).filter(([, row]) => purging && row.state === "stored" && !isUnlinked(row));
   const purged = byTable((table) => rows.filter(([, row]) => row.table === table).length);
-  const total = succeeded + skipped;
+  const processed = succeeded + skipped;
   same(
     "exact counts",
     `${path}/status: status, succeeded, skipped, failed, total, processed`,
     [shown.status, shown.succeeded, shown.skipped, shown.failed, shown.total_items, shown.processed_items],
-    ["completed", succeeded, skipped, 0, total, total],
+    [run.status, succeeded, skipped, 0, run.total ?? processed, processed],
   );
   const purge = { none: [undefined, undefined], kept: ["kept", purged], wanted: ["completed", purged] }[
     run.purge
@@ -68,7 +74,11 @@ async function checkRun(project: Project, other: Project, run: Run): Promise<voi
     `The audit entries of ${path}: delete, cleanup, purge`,
     [
       audited("device.hard_delete.completed", "deleted"),
-      audited("cleanup.completed", "deleted", "skipped"),
+      audited(
+        run.action === "history" ? "cleanup.history.completed" : "cleanup.completed",
+        "deleted",
+        "skipped",
+      ),
       audited("device.purge.completed", "count", "rows_deleted"),
     ],
     [
@@ -85,13 +95,26 @@ async function checkRun(project: Project, other: Project, run: Run): Promise<voi
   run.checked = true;
   if (!purging) return;
 
-  const removed = [...rows.map(([, row]) => row), ...(run.cleaned ?? [])];
+  const { own = [], others = [] } = Object.groupBy(run.cleaned, ({ device }) =>
+    device.deletedBy === run ? "own" : "others",
+  );
+  const removed = [...rows.map(([, row]) => row), ...own];
   const { body: receipt } = await api.get(`${path}/receipt`);
   same(
     "exact counts",
     `${path}/receipt`,
-    [receipt.deleted, idsOf(receipt.devices), receipt.rows_deleted],
-    [devices.length, idsOf(devices), byTable((table) => removed.filter((row) => row.table === table).length)],
+    [
+      receipt.deleted,
+      idsOf(receipt.devices),
+      receipt.rows_deleted,
+      sum(Object.values(receipt.other_rows_deleted ?? {})),
+    ],
+    [
+      devices.length,
+      idsOf(devices),
+      byTable((table) => removed.filter((row) => row.table === table).length),
+      others.length,
+    ],
   );
   run.purged = purged;
   // From here on, any of these rows that turns up is one that the model does not know.

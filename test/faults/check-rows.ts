@@ -1,3 +1,4 @@
+import { until } from "../support/until.ts";
 import { isUnlinked, type Project, type Row, same, Violation } from "./model.ts";
 import type { Stage } from "./stage.ts";
 import { RETENTION_DAYS, type Snapshot, takeSnapshot } from "./witness.ts";
@@ -16,9 +17,11 @@ function learn(rows: Map<number, Row>, { written, expired }: Snapshot): void {
     if (row.state === "unsure") row.state = "stored";
     row.digest = digest;
   }
-  for (const { mark, age_days } of expired) {
+  for (const { mark, age_days, was_spared } of expired) {
     if (age_days <= RETENTION_DAYS)
       throw new Violation("no bystander lost", `Retention dropped row ${mark} after ${age_days} days.`);
+    if (was_spared)
+      throw new Violation("held means kept", `Retention dropped row ${mark} of a held or deleted device.`);
     const row = rows.get(mark);
     if (!row) throw new Violation("no orphan row", `Row ${mark} was there until retention dropped it.`);
     row.state = "expired";
@@ -39,10 +42,14 @@ function checkDevices(projects: Project[], snapshot: Snapshot): void {
 
 /** Holds every device and every history row against the model. Purges may be running meanwhile. */
 export async function checkRows(stage: Stage, projects: Project[]): Promise<void> {
-  const snapshot = await takeSnapshot(stage.app);
+  // Packing may drop a partition between the reading of the catalog and of the rows.
+  const snapshot = await until(() => takeSnapshot(stage.app));
   const rows = new Map(projects.flatMap((project) => [...project.rows]));
   learn(rows, snapshot);
   checkDevices(projects, snapshot);
+  const marks = new Set(snapshot.rows.map(({ mark }) => mark));
+  same("exact counts", "Rows, each counted once", snapshot.rows.length, marks.size);
+  for (const verdict of projects.flatMap(({ verdicts }) => verdicts.splice(0))) verdict(marks);
   stage.tally("history rows written", snapshot.written.length);
 
   const verified = new Set(snapshot.verified.map(({ run_id }) => run_id));

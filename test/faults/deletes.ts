@@ -1,15 +1,10 @@
+import type { Reply } from "../support/index.ts";
 import { type Device, idsOf, same } from "./model.ts";
 import { behindSlowReport, chatter } from "./reports.ts";
-import { namesOf, SITES, type Turn, together } from "./turn.ts";
+import { ask, namesOf, SITES, type Turn, together } from "./turn.ts";
 
-const BULK_DELETE = "/admin/devices/bulk-delete";
+export const BULK_DELETE = "/admin/devices/bulk-delete";
 const KEPT_SELECTIONS = 3;
-
-function post({ stage, project }: Turn, what: string, path: string, body?: object, key?: string) {
-  const headers: Record<string, string> = key ? { "Idempotency-Key": key } : {};
-  const send = (signal: AbortSignal) => project.account.api.post(path, body, { headers, signal });
-  return stage.insist(`${project.name} ${what}`, send, key);
-}
 
 /** Runs a delete while its targets report, and has them try again as soon as it has answered. */
 export async function amidReports(turn: Turn, targets: Device[], remove: () => Promise<void>): Promise<void> {
@@ -29,31 +24,63 @@ export async function amidReports(turn: Turn, targets: Device[], remove: () => P
   await chatter(turn, random.sample(going, 2));
 }
 
-async function bulkDelete(turn: Turn, targets: Device[], address: object): Promise<void> {
-  const { project, random } = turn;
-  const options = { purge: random.chance(80), exports: random.chance(25) };
-  const request = { ...address, purge_history: options.purge, export: options.exports };
-  const what = `deletes ${namesOf(targets)} ${JSON.stringify(options)}`;
+/** As the model takes them, and as the API does. */
+export function deleteOptions({ random }: Turn) {
+  const options = { purge: random.chance(80), exports: random.chance(30) };
+  return { options, params: { purge_history: options.purge, export: options.exports } };
+}
+
+/** Carries a bulk delete out in the model, and holds its reply against that. */
+export function settleDelete(
+  { project }: Turn,
+  what: string,
+  { status, body }: Reply,
+  targets: Device[],
+  options: object,
+): void {
+  same("every request is served", `${what}: ${body.message}`, status, 200);
   const errors = targets.flatMap((device) => {
     const reason = project.skipReason(device);
     return reason ? [`${device.id} ${reason}`] : [];
   });
+  const run = project.delete(body.operation_id, targets, options);
+  const skipped = body.errors.map(({ id, reason }: Record<string, string>) => `${id} ${reason}`);
+  same(
+    "exact counts",
+    what,
+    [body.deleted, body.skipped, skipped.sort()],
+    [run.succeeded, run.skipped, errors.sort()],
+  );
+}
+
+/** A device that got a report in during this round must have been spared, and no other. */
+export function expectSpared({ project, firstMark }: Turn, targets: Device[], deleted: Device[]): void {
+  project.verdicts.push(() => {
+    for (const device of targets) {
+      const hasReported = [...project.rows].some(
+        ([mark, row]) => row.device === device && mark > firstMark && row.digest !== undefined,
+      );
+      same(
+        "no bystander lost",
+        `Was ${device.name} spared for checking in?`,
+        !deleted.includes(device),
+        hasReported,
+      );
+    }
+  });
+}
+
+async function bulkDelete(turn: Turn, targets: Device[], address: object): Promise<void> {
+  const { options, params } = deleteOptions(turn);
+  const what = `deletes ${namesOf(targets)} ${JSON.stringify(options)}`;
   await amidReports(turn, targets, async () => {
-    const { status, body } = await post(turn, what, BULK_DELETE, request, crypto.randomUUID());
-    same("every request is served", `${what}: ${body.message}`, status, 200);
-    const run = project.delete(body.operation_id, targets, options);
-    const skipped = body.errors.map(({ id, reason }: Record<string, string>) => `${id} ${reason}`);
-    same(
-      "exact counts",
-      what,
-      [body.deleted, body.skipped, skipped.sort()],
-      [run.succeeded, run.skipped, errors.sort()],
-    );
+    const reply = await ask(turn, what, BULK_DELETE, { ...address, ...params }, { key: crypto.randomUUID() });
+    settleDelete(turn, what, reply, targets, options);
   });
 }
 
 /** Some of the project's devices, now and then with one that is deleted or another project's. */
-function someIds({ project, other, random }: Turn): Device[] {
+export function someIds({ project, other, random }: Turn): Device[] {
   return [
     ...random.sample(project.live, random.between(1, 4)),
     ...(random.chance(30) ? random.sample(project.deleted, 1) : []),
@@ -66,10 +93,27 @@ export function deleteByIds(turn: Turn): Promise<void> {
   return bulkDelete(turn, targets, { device_ids: idsOf(targets) });
 }
 
+/** The one race that shows a heartbeat's lock. Other deletes meet it only by chance. */
+export function deleteBehindHeartbeat(turn: Turn): Promise<void> {
+  const device = turn.project.live.find(({ kind, held }) => kind === "android" && !held);
+  if (!device) return deleteByIds(turn);
+  const what = `deletes ${device.name} behind its report`;
+  return behindSlowReport(turn, device, async () => {
+    const reply = await ask(
+      turn,
+      what,
+      BULK_DELETE,
+      { device_ids: [device.id] },
+      { key: crypto.randomUUID() },
+    );
+    settleDelete(turn, what, reply, [device], {});
+  });
+}
+
 export async function select(turn: Turn): Promise<void> {
   const { project, random } = turn;
   const site = random.pick(SITES);
-  const { body } = await post(turn, `selects ${site}`, "/admin/devices/selection", {
+  const { body } = await ask(turn, `selects ${site}`, "/admin/devices/selection", {
     filter: { query: site },
   });
   const devices = project.live.filter((device) => device.site === site);
@@ -85,7 +129,7 @@ export async function deleteBySelection(turn: Turn): Promise<void> {
   const selection = project.selections.shift();
   if (!selection?.devices.length) return select(turn);
   if (foreign) {
-    const { status } = await post(turn, "tries a foreign selection", BULK_DELETE, {
+    const { status } = await ask(turn, "tries a foreign selection", BULK_DELETE, {
       selection_id: foreign.id,
     });
     same("a project sees only itself", "A delete by another project's selection", status, 404);
@@ -132,7 +176,7 @@ export async function holdOrRelease(turn: Turn): Promise<void> {
   const request = { device_ids: idsOf(targets), reason: held ? "Under inquiry" : undefined };
   const action = held ? "hold" : "release";
   const what = `asks to ${action} ${namesOf(targets)}`;
-  const { body, repeated } = await post(turn, what, `/admin/devices/${action}`, request);
+  const { body, repeated } = await ask(turn, what, `/admin/devices/${action}`, request);
   const changed = targets.filter((device) => project.live.includes(device) && device.held !== held);
   if (!repeated || body.changed !== 0) same("exact counts", what, body.changed, changed.length);
   for (const device of changed) device.held = held;
@@ -144,7 +188,7 @@ export async function purgeKeptHistory(turn: Turn): Promise<void> {
   const run = project.runs.find(({ purge }) => purge === "kept");
   if (!run) return deleteByIds(turn);
   const what = `purges what was kept of ${namesOf(run.devices)}`;
-  const { status } = await post(turn, what, `/api/bulk-operations/${run.id}/purge`);
+  const { status } = await ask(turn, what, `/api/bulk-operations/${run.id}/purge`);
   same("every request is served", what, status, 200);
   project.purge(run);
   project.audited("device.purge.requested");

@@ -1,7 +1,12 @@
 import type { DeviceKind } from "../../worker/contract/fleet/values.ts";
+import { until } from "../support/until.ts";
 import { type Device, same } from "./model.ts";
+import { RULE_DAYS } from "./rules.ts";
+import { PATIENCE } from "./stage.ts";
 import { SITES, type Turn, together } from "./turn.ts";
 import { RETENTION_DAYS } from "./witness.ts";
+
+const AGES = [0, 1, RETENTION_DAYS - 2];
 
 type Enrolled = Pick<Device, "id" | "credential">;
 
@@ -60,14 +65,39 @@ async function backfill({ stage, project, random }: Turn, devices: Device[]): Pr
     Array.from({ length: device.kind === "android" ? random.between(0, 6) : 0 }, () => {
       const mark = stage.newMark();
       project.rows.set(mark, { table: "device_heartbeats", device, state: "stored" });
-      return `('${device.id}'::uuid, ${mark}, ${random.pick([0, 1, RETENTION_DAYS - 2])})`;
+      return `('${device.id}'::uuid, ${mark}, ${random.pick(AGES)})`;
     }),
   );
   if (rows.length === 0) return;
+  // Packing may drop a day's partition just as it is written to.
+  await until(async () => {
+    await stage.app
+      .sql(
+        `select ensure_daily_partition('device_heartbeats', witness.today() - age) from unnest(array[${AGES}]) age;
+       insert into device_heartbeats (device_id, uptime_seconds, received_at)
+       select id, mark, witness.now() - make_interval(days => age) from (values ${rows.join(", ")}) beat (id, mark, age)`,
+      )
+      .catch((error) => stage.cron().then(() => Promise.reject(error)));
+    return true;
+  }, PATIENCE);
+}
+
+/** A log, an ended session and an open one, all older than the retention rules allow. */
+async function backfillApp({ stage, project }: Turn, device: Device): Promise<void> {
+  const note = (table: string, outlived: boolean) => {
+    const mark = stage.newMark();
+    project.rows.set(mark, { table, device, state: "stored", outlived });
+    return mark;
+  };
+  const marks = [note("app_logs", true), note("app_sessions", true), note("app_sessions", false)];
+  device.session = `session-${marks[1]}`;
   await stage.app.sql(
-    `select ensure_daily_partition('device_heartbeats', witness.today() - age) from generate_series(0, ${RETENTION_DAYS - 2}) age;
-     insert into device_heartbeats (device_id, uptime_seconds, received_at)
-     select id, mark, witness.now() - make_interval(days => age) from (values ${rows.join(", ")}) beat (id, mark, age)`,
+    `with old as (select $1::uuid as project, $2::uuid as device, now() - make_interval(days => $3) as at),
+     log as (insert into app_logs (project_id, device_id, received_at, message) select *, $4::text from old)
+     insert into app_sessions (project_id, device_id, received_at, session_token, app_version, ended_at)
+     select old.*, 'session-' || mark, mark, ended_at
+     from old, lateral (values ($5::text, at), ($6::text, null)) session (mark, ended_at)`,
+    [project.account.id, device.id, RULE_DAYS * 2, ...marks],
   );
 }
 
@@ -77,7 +107,7 @@ export async function enrol(turn: Turn): Promise<void> {
   const devices: Device[] = [];
   await together(
     Array.from({ length: random.between(3, 6) }, async (_, index) => {
-      const kind = random.pick<DeviceKind>(["android", "android", "android", "lorawan", "app"]);
+      const kind = random.pick<DeviceKind>(["android", "android", "android", "lorawan", "app", "app"]);
       const site = random.pick(SITES);
       const serial = first + index;
       const enrolled = await ENROL[kind](turn, `${site}-${serial}`, serial);
@@ -86,4 +116,6 @@ export async function enrol(turn: Turn): Promise<void> {
   );
   project.devices.push(...devices);
   stage.afterRound.push(() => backfill(turn, devices));
+  for (const device of devices)
+    if (device.kind === "app") stage.afterRound.push(() => backfillApp(turn, device));
 }

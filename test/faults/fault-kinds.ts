@@ -2,9 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Verdict } from "../../cli/stack/gateway.ts";
 import { type RoundTrip, runRoundTrip } from "../../cli/stack/neon-protocol.ts";
 import { until } from "../support/until.ts";
+import { dropPartition, packBehindErasure, passMidnight } from "./clock-faults.ts";
 import type { Random } from "./random.ts";
 import { type Flight, PATIENCE, type Stage } from "./stage.ts";
-import { RETENTION_DAYS } from "./witness.ts";
 
 export const BATCHERS = 2;
 
@@ -12,16 +12,21 @@ export const BATCHERS = 2;
 export const MOMENTS = {
   enrolment: /insert into devices /,
   heartbeat: /store_heartbeats/,
-  report: /insert into "?(apk_download_events|lorawan_frames|app_logs|app_crashes)/,
+  report: /insert into "?(apk_download_events|lorawan_frames|app_(logs|crashes|traces|sessions))/,
   hold: /set hold_reason/,
   delete: /insert into revoked_tokens/,
-  "cleanup step": /claim_run_step|'held_rows'/,
+  "run step": /claim_run_step/,
+  "erasure chunk": /rows_removed = add_counts/,
+  "run end": /update bulk_operation_runs set status = \$/,
+  rule: /update cleanup_rules set mode = /,
   "export part": /update device_exports set parts/,
-  "purge chunk": /with sliced as/,
-  "partition chunk": /remove_device_rows.*device_heartbeats_\d{8}/s,
-  "partition check": /with batch as .*device_heartbeats_\d{8}/s,
-  "purge end": /cursor_batch \+ 1/,
-  retention: /detach partition|drop_partition/,
+  "purge chunk": /rows_deleted = add_counts/,
+  "partition chunk": /delete from "device_heartbeats_\d{8}/,
+  "partition check": /as place\s+from "device_heartbeats_\d{8}/,
+  "purge end": /verified_at = now/,
+  "pack step": /insert into "packed_heartbeats".*update heartbeat_packer/s,
+  "empty day": /detach partition|drop table/,
+  expiry: /delete from "(packed|device)_heartbeats.*witness\.today/s,
 };
 export type Moment = keyof typeof MOMENTS;
 
@@ -41,16 +46,18 @@ export interface FaultKind {
   /** How often it is set up in 100 rounds. */
   rate: number;
   moments: Moment[];
-  /** Faults with the same subject take turns. Those of the queue and KV may outlast their round. */
-  subject: "process" | "reply" | "client" | "queue" | "kv" | "clock";
+  /** Faults with the same subject take turns. Those of the queue, KV and R2 may outlast their round. */
+  subject: "process" | "reply" | "client" | "queue" | "kv" | "r2" | "clock" | "cron";
   needsFlight?: boolean;
+  /** Whether it needs a cron tick under way, or needs there to be none. */
+  inTick?: boolean;
   /** Gives whether the fault really happened. */
   strike: (scene: Scene) => Promise<boolean>;
 }
 
 const WRITES = (Object.keys(MOMENTS) as Moment[]).filter((moment) => !moment.startsWith("partition"));
 const ANY_WRITE: Moment[] = [...WRITES, "delete", "delete", "purge chunk"];
-const BEFORE_A_MESSAGE: Moment[] = ["delete", "purge chunk", "export part"];
+const BEFORE_A_MESSAGE: Moment[] = ["delete", "run step", "purge chunk", "export part"];
 
 /** Runs the held round trip behind the Worker's back, and gives whether it committed. */
 async function commit({ stage, trip }: Scene): Promise<boolean> {
@@ -136,30 +143,23 @@ function onKv(mode: "empty" | "failing"): FaultKind["strike"] {
   };
 }
 
-/** Ages the partition that the purge is about to use, and has the product's own retention drop it. */
-async function dropPartition({ stage, trip }: Scene): Promise<boolean> {
-  // The held round trip may be that tick's own, and then the next tick would never come.
-  if (stage.ticksDue > 0) return false;
-  const [leaf, day] = /device_heartbeats_(\d{8})/.exec(JSON.stringify(trip.statements)) ?? [];
-  const exists = async () => (await stage.sql("select from pg_class where relname = $1", [leaf])).length > 0;
-  if (!(await exists())) return false;
-  await stage.sql("select witness.skip_to($1::date + $2::int)", [day, RETENTION_DAYS + 1]);
-  await stage.cron();
-  return !(await exists());
+/** Until one call has failed. */
+async function failR2({ stage: { app }, proceed, calledOff }: Scene): Promise<boolean> {
+  const before = app.faults.r2Calls;
+  app.faults.r2 = "failing";
+  proceed();
+  while (app.faults.r2Calls === before && !calledOff()) await sleep(10);
+  app.faults.r2 = "normal";
+  return app.faults.r2Calls > before;
 }
 
-/** Moves on to the first day that no cron has prepared. It counts if the heartbeat had to make its partition. */
-async function passMidnight({ stage, flight, proceed }: Scene): Promise<boolean> {
-  // A second one would put days between a heartbeat's making of its partition and its retry.
-  if (stage.lastMidnightRound === stage.round) return false;
-  stage.lastMidnightRound = stage.round;
-  await stage.sql(
-    `update witness.clock set days_ahead = days_ahead + (
-       select coalesce(max(right(relname, 8)::date) + 1 - witness.today(), 0) from pg_class
-       where relname ~ '^device_heartbeats_[0-9]{8}$' and right(relname, 8) >= to_char(witness.today(), 'YYYYMMDD'))`,
-  );
+/** A second tick starts while the first is held at its write, and may overtake it. */
+async function tickAgain({ stage, random, proceed }: Scene): Promise<boolean> {
+  const second = stage.app.cron().catch(() => {});
+  await Promise.race([second, sleep(random.between(0, 400))]);
   proceed();
-  return (await flight?.reply)?.status === 200 && flight?.trips === 2;
+  await second;
+  return true;
 }
 
 /** Nothing is excused: every heartbeat must still be answered, and stored once. */
@@ -182,7 +182,7 @@ export const FAULT_KINDS: Record<string, FaultKind> = {
   "commit's reply lost": { rate: 300, moments: ANY_WRITE, subject: "reply", strike: loseReply },
   "client disconnected": {
     rate: 200,
-    moments: ["delete", "delete", "heartbeat", "heartbeat", "cleanup step"],
+    moments: ["delete", "delete", "heartbeat", "heartbeat", "erasure chunk"],
     subject: "client",
     needsFlight: true,
     strike: disconnect,
@@ -192,11 +192,28 @@ export const FAULT_KINDS: Record<string, FaultKind> = {
   "messages reordered": { rate: 50, moments: BEFORE_A_MESSAGE, subject: "queue", strike: onQueue("held") },
   "KV stale": { rate: 40, moments: ["delete"], subject: "kv", strike: onKv("empty") },
   "KV failing": { rate: 40, moments: ["delete"], subject: "kv", strike: onKv("failing") },
+  "R2 failing": { rate: 40, moments: ["delete", "export part"], subject: "r2", strike: failR2 },
+  "two cron ticks at once": {
+    rate: 100,
+    moments: ["rule", "empty day", "pack step", "expiry", "purge chunk", "run step"],
+    subject: "cron",
+    inTick: true,
+    strike: tickAgain,
+  },
   "partition dropped in a purge": {
     rate: 20,
     moments: ["partition chunk", "partition check"],
     subject: "clock",
+    // The held round trip might be a tick's own, and then the next tick would never come.
+    inTick: false,
     strike: dropPartition,
+  },
+  "pack behind an erasure": {
+    rate: 30,
+    moments: ["partition chunk"],
+    subject: "clock",
+    inTick: false,
+    strike: packBehindErasure,
   },
   "midnight with no cron": {
     rate: 15,

@@ -6,6 +6,10 @@ import type { Flight, Stage } from "./stage.ts";
 
 /** A fault whose moment has not come by then is dropped. */
 const ROUNDS_IN_WAIT = 4;
+/** Of a statement's parameters, which may be 10,000 ids. */
+const SEARCHED_CHARS = 1000;
+
+const LASTING = ["queue", "kv", "r2"];
 
 interface Trap {
   name: string;
@@ -22,13 +26,16 @@ export class Injector {
   readonly firedAt: Partial<Record<Moment, number>> = {};
   readonly #stage: Stage;
   readonly #random: Random;
+  readonly #only?: string[];
   readonly #traps = new Set<Trap>();
   readonly #strikes = new Map<FaultKind["subject"], Promise<void>>();
+  readonly #unmet = new Set(Object.keys(MOMENTS) as Moment[]);
   readonly #errors: unknown[] = [];
   #live = false;
   #calledOff = false;
 
-  constructor(stage: Stage, random: Random) {
+  constructor(stage: Stage, random: Random, only?: string[]) {
+    this.#only = only;
     this.#stage = stage;
     this.#random = random;
     stage.app.gateway.intercept((trip) => this.#meet(trip));
@@ -42,10 +49,16 @@ export class Injector {
     return Object.keys(this.fired).filter((name) => this.fired[name] === 0);
   }
 
+  /** A moment whose SQL has changed would otherwise be left out in silence. */
+  get neverMet(): string[] {
+    return [...this.#unmet];
+  }
+
   startRound(): void {
     const { round } = this.#stage;
     for (const trap of this.#traps) if (round - trap.round >= ROUNDS_IN_WAIT) this.#traps.delete(trap);
     for (const [name, kind] of Object.entries(FAULT_KINDS)) {
+      if (this.#only?.includes(name) === false) continue;
       const choice = this.#random.fork();
       const isOverdue = this.fired[name] === 0 && ![...this.#traps].some((trap) => trap.name === name);
       const due = Math.floor(kind.rate / 100) + Number(choice.chance(kind.rate % 100));
@@ -56,12 +69,11 @@ export class Injector {
     this.#calledOff = false;
   }
 
-  /** Waits until the Worker and Postgres are in order. With `all`, the queue and KV are too. */
+  /** Waits until the Worker and Postgres are in order. With `all`, the queue, KV and R2 are too. */
   async endRound({ all = false } = {}): Promise<void> {
     this.#live = false;
     this.#calledOff = all;
-    for (const [subject, strike] of this.#strikes)
-      if (all || (subject !== "queue" && subject !== "kv")) await strike;
+    for (const [subject, strike] of this.#strikes) if (all || !LASTING.includes(subject)) await strike;
     if (this.#errors.length > 0) throw this.#errors.shift();
   }
 
@@ -74,11 +86,16 @@ export class Injector {
       .flatMap((tag) => flights.get(tag) ?? []);
     for (const one of new Set(carried)) one.trips++;
     const [flight] = carried;
+    const texts = trip.statements.map(
+      ({ query, params }) => `${query} ${String(params).slice(0, SEARCHED_CHARS)}`,
+    );
+    const isAt = (moment: Moment) => texts.some((text) => MOMENTS[moment].test(text));
+    for (const moment of this.#unmet) if (isAt(moment)) this.#unmet.delete(moment);
     if (!this.#live) return undefined;
     for (const trap of this.#traps) {
       if (this.#strikes.has(trap.kind.subject) || (trap.kind.needsFlight && !flight)) continue;
-      if (trip.statements.some(({ query, params }) => MOMENTS[trap.moment].test(`${query} ${params}`)))
-        return this.#spring(trap, trip, flight);
+      if (trap.kind.inTick === (this.#stage.ticksDue === 0)) continue;
+      if (isAt(trap.moment)) return this.#spring(trap, trip, flight);
     }
     return undefined;
   }

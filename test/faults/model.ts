@@ -2,7 +2,7 @@ import { inspect, isDeepStrictEqual } from "node:util";
 import type { DeviceKind } from "../../worker/contract/fleet/values.ts";
 import type { Account } from "../support/index.ts";
 
-/** The six promises, and that the product keeps working at all. */
+/** The promises, and that the product keeps working at all. */
 export type Rule =
   | "only what was shown"
   | "gone at the 200"
@@ -11,6 +11,7 @@ export type Rule =
   | "a crash loses nothing"
   | "exact counts"
   | "a project sees only itself"
+  | "held means kept"
   | "every request is served";
 
 export class Violation extends Error {
@@ -28,7 +29,10 @@ export function same(rule: Rule, what: string, found: unknown, expected: unknown
   throw new Violation(rule, `${what}\n  found    ${show(found)}\n  expected ${show(expected)}`);
 }
 
-const TELEMETRY_TABLES = ["app_logs", "app_crashes"];
+export const HEARTBEATS = "device_heartbeats";
+export const PACKED = "packed_heartbeats";
+export const TELEMETRY_TABLES = ["app_logs", "app_crashes", "app_traces", "app_sessions"];
+export const HISTORY_TABLES = [HEARTBEATS, "apk_download_events", "lorawan_frames", ...TELEMETRY_TABLES];
 
 export interface Device {
   id: string;
@@ -38,6 +42,8 @@ export interface Device {
   site: string;
   /** What it reports under: a token, a DevEUI or its id. */
   credential: string;
+  /** The token of an app's latest session, which may have been removed since. */
+  session?: string;
   held: boolean;
   deletedBy?: Run;
 }
@@ -50,11 +56,18 @@ export interface Row {
   state: "unsure" | "stored" | "refused" | "expired" | "cleaned";
   /** Of the row as it was written. */
   digest?: string;
+  /** True if a retention rule should take it: it is old, and no open session. */
+  outlived?: boolean;
 }
 
 export interface Run {
   id: string;
   resource: "devices" | "cleanup";
+  /** For a cleanup: its type, or `history`. */
+  action?: string;
+  status: "completed" | "cancelled";
+  /** Only if it was cancelled does this differ from the items that it processed. */
+  total?: number;
   /** Whether it set out to delete devices, even if none went. */
   removesDevices: boolean;
   devices: Device[];
@@ -65,8 +78,8 @@ export interface Run {
   exportable?: Set<number>;
   /** By table, once the finished purge has been checked. */
   purged?: Record<string, number>;
-  /** The telemetry that a cleanup removed itself. */
-  cleaned?: Row[];
+  /** The rows that it removed itself, and not by its purge. */
+  cleaned: Row[];
   /** The count that a delete by DevEUI answered with. */
   framesAnswered?: number;
   checked?: boolean;
@@ -76,16 +89,23 @@ export interface Run {
 export class Project {
   readonly name: string;
   readonly account: Account;
+  /** A second admin. */
+  readonly colleague: Account;
   readonly devices: Device[] = [];
   readonly rows = new Map<number, Row>();
   readonly runs: Run[] = [];
   readonly selections: { id: string; devices: Device[] }[] = [];
   /** How many audit entries each event should have. */
   readonly audit: Record<string, number> = {};
+  /** Checks of outcomes that a race left open. Each gets the marks that the round's snapshot holds. */
+  readonly verdicts: ((present: Set<number>) => void)[] = [];
+  /** The devices that this round's rule should find silent. */
+  silent: Device[] = [];
 
-  constructor(name: string, account: Account) {
+  constructor(name: string, account: Account, colleague: Account) {
     this.name = name;
     this.account = account;
+    this.colleague = colleague;
   }
 
   get live(): Device[] {
@@ -110,18 +130,17 @@ export class Project {
     return [...this.rows].filter(([, row]) => row.device.deletedBy === run);
   }
 
+  #open(id: string, facts: Partial<Run>): Run {
+    const nothing = { removesDevices: false, devices: [], cleaned: [], succeeded: 0, skipped: 0 };
+    const run: Run = { id, resource: "cleanup", status: "completed", purge: "none", ...nothing, ...facts };
+    this.runs.push(run);
+    return run;
+  }
+
   delete(id: string, targets: Device[], { purge = true, exports = false } = {}): Run {
     const devices = targets.filter((device) => !this.skipReason(device));
-    const run: Run = {
-      id,
-      resource: "devices",
-      removesDevices: true,
-      devices,
-      succeeded: devices.length,
-      skipped: targets.length - devices.length,
-      purge: "none",
-    };
-    this.runs.push(run);
+    const counts = { succeeded: devices.length, skipped: targets.length - devices.length };
+    const run = this.#open(id, { resource: "devices", removesDevices: true, devices, ...counts });
     this.audited("device.hard_delete.request", "device.hard_delete.completed");
     if (devices.length === 0) return run;
     for (const device of devices) device.deletedBy = run;
@@ -141,43 +160,26 @@ export class Project {
     this.audited("device.purge.completed");
   }
 
-  /** A cleanup of telemetry expects the earlier purges to have ended. */
-  cleanUp(id: string, type: string): Run {
-    const tables = TELEMETRY_TABLES.filter((table) => type === "all" || table === `app_${type}`);
-    const isPurged = (row: Row) => row.device.deletedBy?.purge === "wanted" && !isUnlinked(row);
-    const rows = [...this.rows.values()].filter(
-      (row) => tables.includes(row.table) && row.state === "stored" && !isPurged(row),
-    );
-    const going = rows.filter((row) => !row.device.held);
-    for (const row of going) row.state = "cleaned";
-    if (type === "all") for (const run of this.runs) if (run.purge === "kept") this.purge(run);
-
-    let run: Run;
-    if (type === "all" || type === "devices") run = this.delete(id, this.live);
-    else {
-      run = {
-        id,
-        resource: "cleanup",
-        removesDevices: false,
-        devices: [],
-        succeeded: 0,
-        skipped: 0,
-        purge: "none",
-      };
-      this.runs.push(run);
-    }
-    run.resource = "cleanup";
-    run.cleaned = going;
-    run.succeeded += going.length;
-    run.skipped += rows.length - going.length;
+  /** The rows that these two remove are an Erasure's to judge. */
+  cleanUp(id: string, action: string): Run {
+    if (action === "all") for (const run of this.runs) if (run.purge === "kept") this.purge(run);
+    const run = action === "all" || action === "devices" ? this.delete(id, this.live) : this.#open(id, {});
     this.audited("cleanup.requested", "cleanup.completed");
-    return run;
+    return Object.assign(run, { resource: "cleanup", action });
+  }
+
+  eraseHistory({ id, status, total_items }: { id: string; status: string; total_items: number }): Run {
+    this.audited("cleanup.history.request", "cleanup.history.completed");
+    return this.#open(id, {
+      action: "history",
+      ...(status === "cancelled" && { status, total: total_items }),
+    });
   }
 }
 
 /** A cleanup of devices keeps their app telemetry, without its link to them. */
 export function isUnlinked(row: Row): boolean {
-  return row.device.deletedBy?.resource === "cleanup" && TELEMETRY_TABLES.includes(row.table);
+  return row.device.deletedBy?.action === "devices" && TELEMETRY_TABLES.includes(row.table);
 }
 
 export function idsOf(devices: readonly { id: string }[]): string[] {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { DeviceKind } from "../../worker/contract/fleet/values.ts";
-import { until } from "../support/until.ts";
+import { closeGate } from "./gate.ts";
 import { type Device, type Row, same } from "./model.ts";
 import { type Turn, together } from "./turn.ts";
 
@@ -9,7 +9,7 @@ const SLOWEST_REPORT_MS = 30_000;
 interface Report {
   table: string;
   path: string;
-  body: (mark: number, credential: string) => object;
+  body: (mark: number, device: Device) => object;
 }
 
 const heartbeat: Report = {
@@ -25,18 +25,35 @@ const download: Report = {
 const uplink: Report = {
   table: "lorawan_frames",
   path: "/ingest?event=up",
-  body: (fCnt, devEui) => ({ deduplicationId: crypto.randomUUID(), deviceInfo: { devEui }, fCnt }),
+  body: (fCnt, { credential: devEui }) => ({
+    deduplicationId: crypto.randomUUID(),
+    deviceInfo: { devEui },
+    fCnt,
+  }),
 };
+/** Every other one names only its session. */
 const fromApp = (kind: string): Report => ({
   table: `app_${kind}`,
   path: `/api/${kind}`,
-  body: (mark, deviceId) => ({ deviceId, message: String(mark) }),
+  body: (mark, { credential, session }) => ({
+    ...(session && mark % 2 ? { sessionToken: session } : { deviceId: credential }),
+    ...(kind === "traces" ? { method: "GET", url: "/", duration: mark } : { message: String(mark) }),
+  }),
 });
+const session: Report = {
+  table: "app_sessions",
+  path: "/api/sessions",
+  body: (mark, { credential }) => ({
+    deviceId: credential,
+    sessionToken: `session-${mark}`,
+    appVersion: mark,
+  }),
+};
 
 const REPORTS: Record<DeviceKind, Report[]> = {
   android: [heartbeat, heartbeat, heartbeat, heartbeat, download],
   lorawan: [uplink],
-  app: [fromApp("logs"), fromApp("crashes")],
+  app: [fromApp("logs"), fromApp("crashes"), fromApp("traces"), session],
 };
 
 /** Sends one report, once: like a real agent, it does not repeat one that got no answer. */
@@ -53,12 +70,13 @@ async function report(turn: Turn, device: Device, mark = turn.stage.newMark()): 
   const what = `${device.name} sends ${path} ${mark}`;
   const reply = await stage.attempt(
     what,
-    (signal) => client.post(path, body(mark, device.credential), { signal }),
+    (signal) => client.post(path, body(mark, device), { signal }),
     table === heartbeat.table ? String(mark) : undefined,
   );
   if (!reply) return;
   if (reply.status === 200 && !wasGone) {
     row.state = "stored";
+    if (table === session.table) device.session = `session-${mark}`;
     return;
   }
   row.state = "refused";
@@ -94,42 +112,21 @@ export async function behindSlowReport(
   remove: () => Promise<void>,
 ): Promise<void> {
   const { stage } = turn;
-  // A kill waits for the dead Worker's statements to end, so it must open the gate.
-  const { workerBack } = stage;
   const mark = stage.newMark();
-  const gate = await until(() => stage.app.pool.connect());
-  const locking = gate.query("select pg_backend_pid() as pid, pg_advisory_lock(0, $1)", [mark]);
-  const pid = await locking.then(
-    ({ rows }) => rows[0].pid,
-    () => 0,
-  );
-  const waiters = async (depth: number) => {
-    const first = "select pid from pg_stat_activity where $1 = any(pg_blocking_pids(pid))";
-    const second = `select from pg_stat_activity where pg_blocking_pids(pid) && array(${first})`;
-    return (await stage.sql(depth === 1 ? first : second, [pid])).length > 0;
-  };
-  /** Gives whether `work` ended before it came to wait, directly or not, for the gate. */
-  const getsBy = async (work: Promise<void>, depth: number) => {
-    let ended = false;
-    void Promise.allSettled([work]).then(() => (ended = true));
-    while (!ended && stage.workerBack === workerBack && !(await waiters(depth))) await sleep(15);
-    return ended;
-  };
-
+  const gate = await closeGate(stage, "select pg_advisory_lock(0, $1)", [mark]);
   const slow = report({ ...turn, random: turn.random.fork() }, device, mark);
-  const isStopped = !(await getsBy(slow, 1));
+  const isStopped = !(await gate.isPassedBy(slow, 1));
   const removing = remove();
-  if ((await getsBy(removing, 2)) && isStopped && device.deletedBy?.purge === "wanted") {
+  if ((await gate.isPassedBy(removing, 2)) && isStopped && device.deletedBy?.purge === "wanted") {
     const isOpen = "select from purge_jobs where run_id = $1 and status <> 'completed'";
     const deadline = performance.now() + SLOWEST_REPORT_MS;
-    while (performance.now() < deadline && (await waiters(1))) {
+    while (performance.now() < deadline && (await gate.hasWaiter(1))) {
       if ((await stage.sql(isOpen, [device.deletedBy.id])).length === 0) break;
       // The purge's message may be lost. A tick is not awaited, since retention waits for the report.
       if (stage.ticksDue === 0) void stage.cron();
       await sleep(100);
     }
   }
-  // Ending the session opens the gate, also if Postgres has restarted under it.
-  gate.release(true);
+  gate.open();
   await together([slow, removing]);
 }

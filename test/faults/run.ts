@@ -1,24 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type App, startApp } from "../support/app.ts";
+import { prepare, unplayed } from "./actions.ts";
 import { checkCounters } from "./check-counters.ts";
 import { checkRows } from "./check-rows.ts";
-import { CLEANUP_TRANSACTION_ROWS, cleanUp } from "./cleanups.ts";
-import {
-  deleteByDevEui,
-  deleteByIds,
-  deleteBySelection,
-  holdOrRelease,
-  purgeKeptHistory,
-  select,
-} from "./deletes.ts";
-import { enrol } from "./enrolment.ts";
+import { CLEANUP_TRANSACTION_ROWS } from "./cleanups.ts";
 import { BATCHERS } from "./fault-kinds.ts";
 import { Injector } from "./injector.ts";
 import { Project } from "./model.ts";
 import { Random } from "./random.ts";
-import { chatter } from "./reports.ts";
+import { addRules } from "./rules.ts";
 import { Stage } from "./stage.ts";
-import { type Turn, together } from "./turn.ts";
+import { together } from "./turn.ts";
 import { installWitness, RETENTION_DAYS } from "./witness.ts";
 
 const SETTINGS = {
@@ -34,29 +26,15 @@ const SETTINGS = {
   JOB_RETRY_SECONDS: 1,
 };
 const ROUNDS_BETWEEN_COUNTS = 20;
-const SMALLEST_FLEET = 4;
 /** Rounds beyond one for each fault. A kind that has not fired by then never will. */
 const SPARE_ROUNDS = 100;
 
-const ACTIONS = [
-  ...[enrol, enrol, select, select, holdOrRelease, holdOrRelease],
-  ...[
-    deleteByIds,
-    deleteByIds,
-    deleteByIds,
-    deleteBySelection,
-    deleteBySelection,
-    deleteByDevEui,
-    purgeKeptHistory,
-  ],
-];
-const CLEANUP_PERCENT = 12;
-const CLEANUP_TYPES = ["devices", "devices", "all", "all", "logs", "crashes"];
-
 export interface Plan {
   seed: number;
-  /** The run ends once this many have fired, and every kind is among them. */
+  /** The run ends once this many have fired, every kind is among them, and every action has been played. */
   faults: number;
+  /** The only actions and kinds of fault to use, for a run that is meant to fail. */
+  only?: string[];
   /** Gets the app before the first round, to break it. */
   sabotage?: (app: App) => unknown;
   onProgress?: (line: string) => void;
@@ -69,37 +47,34 @@ export interface Outcome {
   work: Record<string, number>;
 }
 
-/** Chooses the turn's action, and gives a function that plays it. */
-async function prepare(turn: Turn, projects: Project[]): Promise<() => Promise<void>> {
-  const { stage, project, random } = turn;
-  const isSmall = project.live.filter(({ held }) => !held).length < SMALLEST_FLEET;
-  const type = !isSmall && random.chance(CLEANUP_PERCENT) ? random.pick(CLEANUP_TYPES) : undefined;
-  let reporting = [...random.sample(project.live, 3), ...random.sample(project.deleted, 1)];
-  if (type && type !== "devices") {
-    // The model can say what a cleanup of telemetry will count only if nothing else is changing those rows.
-    reporting = reporting.filter(({ kind }) => kind !== "app");
-    await stage.drain([project.account.id]);
-    await checkRows(stage, projects);
-  }
-  const action = isSmall ? enrol : random.pick(ACTIONS);
-  return () => together([chatter(turn, reporting), type ? cleanUp(turn, type) : action(turn)]);
+async function newProject(stage: Stage, name: string): Promise<Project> {
+  const account = await stage.app.newProject();
+  const project = new Project(
+    name,
+    account,
+    await stage.app.newUser({ project: account, projectRole: "owner" }),
+  );
+  await addRules(stage, project);
+  return project;
 }
 
 async function play(stage: Stage, injector: Injector, plan: Plan): Promise<void> {
-  const { app } = stage;
   const random = new Random(`${plan.seed} work`);
-  const a = new Project("A", await app.newProject());
-  const b = new Project("B", await app.newProject());
+  const a = await newProject(stage, "A");
+  const b = await newProject(stage, "B");
   const projects = [a, b];
   const pairs = [
     { project: a, other: b },
     { project: b, other: a },
   ];
+  const missing = () => [...injector.neverFired, ...injector.neverMet, ...unplayed(stage.work)];
 
   for (let isOver = false; !isOver; ) {
     stage.round++;
     const turns = [];
-    for (const pair of pairs) turns.push(await prepare({ stage, ...pair, random: random.fork() }, projects));
+    const start = { stage, startedAt: new Date(), firstMark: stage.newMark() };
+    for (const pair of pairs)
+      turns.push(await prepare({ ...start, ...pair, random: random.fork() }, plan.only));
     injector.startRound();
     await together([...turns.map((turn) => turn()), ...(random.chance(15) ? [stage.cron()] : [])]);
     await injector.endRound();
@@ -108,16 +83,18 @@ async function play(stage: Stage, injector: Injector, plan: Plan): Promise<void>
     for (const task of stage.afterRound.splice(0)) await task();
     await checkRows(stage, projects);
 
-    const isEnough = injector.total >= plan.faults && injector.neverFired.length === 0;
+    const isEnough = injector.total >= plan.faults && missing().length === 0;
     isOver = isEnough || stage.round >= plan.faults + SPARE_ROUNDS;
     if (!isOver && stage.round % ROUNDS_BETWEEN_COUNTS !== 0) continue;
     await injector.endRound({ all: true });
     await stage.drain(projects.map(({ account }) => account.id));
+    await stage.catchUp();
     await checkRows(stage, projects);
     for (const { project, other } of pairs) await checkCounters(stage, project, other);
-    plan.onProgress?.(`round ${stage.round}: ${injector.total} faults, all checks pass`);
+    const awaited = missing().length > 0 ? `; yet to happen: ${missing().join(", ")}` : "";
+    plan.onProgress?.(`round ${stage.round}: ${injector.total} faults, all checks pass${awaited}`);
   }
-  if (injector.neverFired.length > 0) throw new Error(`Never fired: ${injector.neverFired.join(", ")}.`);
+  if (missing().length > 0) throw new Error(`Never happened: ${missing().join(", ")}.`);
   if (injector.total < plan.faults) throw new Error(`Only ${injector.total} faults fired.`);
   for (const { devices, deleted, runs } of projects) {
     stage.tally("devices enrolled", devices.length);
@@ -132,7 +109,7 @@ export async function runModel(plan: Plan): Promise<Outcome> {
   await installWitness(app);
   await plan.sabotage?.(app);
   const stage = new Stage(app);
-  const injector = new Injector(stage, new Random(`${plan.seed} faults`));
+  const injector = new Injector(stage, new Random(`${plan.seed} faults`), plan.only);
   const ended = new AbortController();
   try {
     await Promise.race([play(stage, injector, plan), stage.watch(ended.signal)]);

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { App, Reply } from "../support/index.ts";
 import { until } from "../support/until.ts";
 import { Violation } from "./model.ts";
+import { RETENTION_DAYS } from "./witness.ts";
 
 /** Far above what anything takes, so that only a hang reaches it. */
 export const PATIENCE = { timeoutMs: 90_000 };
@@ -108,7 +109,7 @@ export class Stage {
     );
   }
 
-  /** One tick at a time, as in production. Why a tick failed is in the log, which checkLog reads. */
+  /** One tick at a time, unless a fault adds another. Why a tick failed is in the log, which checkLog reads. */
   cron(): Promise<unknown> {
     this.ticksDue++;
     this.#cron = this.#cron
@@ -121,15 +122,27 @@ export class Stage {
   /** Retries and the cron would hide a job's own errors, so each must be one that a fault explains. */
   checkLog(): void {
     for (const line of this.app.logs.splice(0)) {
-      if (!line.event?.endsWith(".failed")) continue;
+      // Each rule that failed has a line of its own, with the cause.
+      if (!line.event?.endsWith(".failed") || /\d+ rules failed/.test(line.error)) continue;
       if (this.errors.push(JSON.stringify(line)) > KEPT_ERRORS) this.errors.shift();
       if (!INJECTED_ERROR.test(line.error))
         throw new Violation("every request is served", `No fault explains ${JSON.stringify(line)}`);
     }
   }
 
-  /** Waits for the background work of these projects. The cron is called only for what has stalled. */
-  async drain(projectIds: string[]): Promise<void> {
+  /** Ticks until every closed day is packed, and retention has taken all that it may. */
+  async catchUp(): Promise<void> {
+    const behind = `
+      select from pg_class where relname ~ '^device_heartbeats_[0-9]{8}$' and right(relname, 8)::date < witness.today() - 1
+      union all
+      select from packed_heartbeats join devices on id = device_id
+      where hold_reason is null and (last_at at time zone 'UTC')::date < witness.today() - $1::int`;
+    const isDone = async () => (await this.app.sql(behind, [RETENTION_DAYS])).length === 0;
+    await until(async () => (await isDone()) || void (await this.cron()), PATIENCE);
+  }
+
+  /** Waits for the background work of these projects, or for one run alone. The cron is called only for what has stalled. */
+  async drain(projectIds: string[], runId?: string): Promise<void> {
     const deadline = performance.now() + PATIENCE.timeoutMs;
     for (;;) {
       const open = await this.sql(
@@ -139,8 +152,9 @@ export class Stage {
            union all select 'export', run_id, status, error, updated_at from device_exports
            union all select 'run', id, status, error, updated_at from bulk_operation_runs
          ) job join bulk_operation_runs on id = run_id
-         where project_id = any($1) and job.status not in ('completed', 'kept')`,
-        [projectIds, STALLED_MS],
+         where project_id = any($1) and job.status not in ('completed', 'kept', 'cancelled')
+           and coalesce(job.kind = 'run' and id = $3 or $3::uuid is null, false)`,
+        [projectIds, STALLED_MS, runId],
       );
       if (open.length === 0) return;
       if (open.some(({ status }) => status === "failed") || performance.now() > deadline)

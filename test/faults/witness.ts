@@ -1,10 +1,12 @@
 import { readFileSync } from "node:fs";
 import type { App } from "../support/index.ts";
+import { HISTORY_TABLES, PACKED } from "./model.ts";
+import type { Stage } from "./stage.ts";
 
 export const RETENTION_DAYS = 5;
 
 /** Changes the Worker's SQL on its way to Postgres. */
-function rewriteSql(app: App, change: (query: string) => string): void {
+export function rewriteSql(app: App, change: (query: string) => string): void {
   app.gateway.intercept(({ statements }) => {
     for (const statement of statements) statement.query = change(statement.query);
     return undefined;
@@ -13,11 +15,16 @@ function rewriteSql(app: App, change: (query: string) => string): void {
 
 export async function installWitness(app: App): Promise<void> {
   await app.sql(readFileSync(new URL("witness.sql", import.meta.url), "utf8"));
-  rewriteSql(app, (query) =>
-    query
-      .replaceAll("(now() at time zone 'UTC')::date", "witness.today()")
-      .replace(/^drop table if exists "(\w+)"$/, "select witness.drop_partition('$1')"),
+  rewriteSql(app, (query) => query.replaceAll("(now() at time zone 'UTC')::date", "witness.today()"));
+}
+
+/** The marks of a device's rows, as they are now. */
+export async function marksOf(stage: Stage, deviceId: string): Promise<Set<number>> {
+  const reads = [...HISTORY_TABLES, PACKED].map(
+    (table) =>
+      `select witness.mark(item) from ${table} t, witness.unpack(to_jsonb(t)) item where device_id = $1`,
   );
+  return new Set((await stage.sql(reads.join(" union all "), [deviceId])).map(({ mark }) => mark));
 }
 
 export interface Snapshot {
@@ -25,7 +32,7 @@ export interface Snapshot {
   rows: { mark: number; digest: string; device_id: string | null; relation: string }[];
   /** These two hold what has happened since the last snapshot. */
   written: { mark: number; digest: string }[];
-  expired: { mark: number; age_days: number }[];
+  expired: { mark: number; age_days: number; was_spared: boolean }[];
   verified: { run_id: string }[];
 }
 
@@ -37,7 +44,8 @@ export async function takeSnapshot(app: App): Promise<Snapshot> {
        and attname = 'device_id' and relname <> 'device_last_status'`,
   );
   const history = tables.map(
-    ({ relname }) => `select '${relname}' as relation, device_id, to_jsonb(t) as item from ${relname} t`,
+    ({ relname }) =>
+      `select '${relname}' as relation, device_id, item from ${relname} t, witness.unpack(to_jsonb(t)) item`,
   );
   const parts = {
     devices: "select id, project_id, hold_reason is not null as held from devices",

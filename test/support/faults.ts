@@ -26,6 +26,7 @@ export class Faults {
   r2: "normal" | "failing" = "normal";
   kvReads = 0;
   kvWrites = 0;
+  r2Calls = 0;
   /** Every message that the Worker tried to send. */
   sent: Message[] = [];
   held: Message[] = [];
@@ -105,7 +106,10 @@ export class Faults {
       if (this.queue === "held") this.held.push(...messages);
       return this.queue;
     }
-    if (call.kind === "r2") return this.r2;
+    if (call.kind === "r2") {
+      this.r2Calls++;
+      return this.r2;
+    }
     if (call.kind === "kv-write") this.#noteWrite(call.key, call.at);
     else this.kvReads++;
     return this.kv;
