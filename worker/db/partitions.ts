@@ -1,8 +1,11 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Services } from "../platform/services.ts";
 import { queryRows, transact } from "./client.ts";
+import { hasSqlState } from "./errors.ts";
 
 const DAYS_AHEAD = 3;
+/** Another consumer has detached the partition, is detaching one, or is in a deadlock with this one. */
+const OVERTAKEN = ["42P01", "55000", "40P01"];
 const today = sql`(now() at time zone 'UTC')::date`;
 
 /**
@@ -55,10 +58,14 @@ export async function dropIfEmpty({ db, log }: Services, parent: string, leaf: L
   const table = sql.identifier(leaf.name);
   const isEmpty = sql`not exists (select from ${table})`;
   if ((await queryRows(db, sql`select where ${isEmpty}`)).length === 0) return;
-  if (leaf.attached) {
-    const mode = leaf.detaching ? sql`finalize` : sql`concurrently`;
-    await db.execute(sql`alter table ${sql.identifier(parent)} detach partition ${table} ${mode}`);
+  const mode = leaf.detaching ? sql`finalize` : sql`concurrently`;
+  try {
+    if (leaf.attached)
+      await db.execute(sql`alter table ${sql.identifier(parent)} detach partition ${table} ${mode}`);
+    await transact(db, [sql`lock table ${table}`, sql`select insist(${isEmpty})`, sql`drop table ${table}`]);
+  } catch (error) {
+    if (OVERTAKEN.some((state) => hasSqlState(error, state))) return;
+    throw error;
   }
-  await transact(db, [sql`lock table ${table}`, sql`select insist(${isEmpty})`, sql`drop table ${table}`]);
   log.info("partition.dropped", { table: parent, partition: leaf.name });
 }

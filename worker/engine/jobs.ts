@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { isDatabaseAway, wasTurnedAway } from "../db/errors.ts";
+import { isDatabaseAway, isDroppedPartition, wasTurnedAway } from "../db/errors.ts";
 import type { JobMessage } from "../platform/env.ts";
 import { createLogger, describeError } from "../platform/log.ts";
 import type { Services } from "../platform/services.ts";
@@ -49,6 +49,8 @@ async function attempt(
   try {
     return await job.run(services, id, hasTime);
   } catch (cause) {
+    // A partition was dropped after it was listed. The next message lists them again.
+    if (isDroppedPartition(cause)) return "more";
     const error = describeError(cause);
     services.log.warn("job.attempt.failed", { kind: job.kind, job_id: id, error });
     if (await isOutage(services, cause)) return "outage";

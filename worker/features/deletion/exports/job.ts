@@ -1,5 +1,4 @@
 import { type SQL, sql } from "drizzle-orm";
-import { isDroppedPartition } from "../../../db/errors.ts";
 import { trackedIn } from "../../../engine/job-table.ts";
 import { type JobKind, sendJob } from "../../../engine/jobs.ts";
 import type { Services } from "../../../platform/services.ts";
@@ -20,12 +19,7 @@ export function enqueueExport(services: Services, runId: string): Promise<void> 
 
 export const exportJob: JobKind = {
   kind: KIND,
-  run: (services, id, hasTime) =>
-    writePart(services, id, hasTime).catch((error) => {
-      // Retention dropped a partition after it was listed. The next message lists them again.
-      if (isDroppedPartition(error)) return "more";
-      throw error;
-    }),
+  run: writePart,
   ...trackedIn({
     table: sql`device_exports`,
     isOpen: sql`status = 'running'`,

@@ -1,6 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
 import { queryRows, transact } from "../../../db/client.ts";
-import { isDroppedPartition } from "../../../db/errors.ts";
 import { startOfDay } from "../../../db/partitions.ts";
 import type { JobKind } from "../../../engine/jobs.ts";
 import type { Services } from "../../../platform/services.ts";
@@ -51,13 +50,8 @@ async function expireSome(services: Services): Promise<boolean> {
 export const expiryJob: JobKind = {
   kind: "expiry",
   async run(services, _id, hasTime) {
-    try {
-      while (await expireSome(services)) if (!hasTime()) return "more";
-      return "done";
-    } catch (error) {
-      if (isDroppedPartition(error)) return "more";
-      throw error;
-    }
+    while (await expireSome(services)) if (!hasTime()) return "more";
+    return "done";
   },
   claimStalled: async (services) =>
     (await findExpired(services, cutoffOf(services)))

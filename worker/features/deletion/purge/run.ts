@@ -1,6 +1,6 @@
 import { and, eq, inArray, type SQL, sql } from "drizzle-orm";
 import { jsonb, onlyRow, textArray, transact } from "../../../db/client.ts";
-import { hasSqlState, isDroppedPartition, SQLSTATE } from "../../../db/errors.ts";
+import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
 import { purgeJobs } from "../../../db/schema/operations.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
 import type { Services } from "../../../platform/services.ts";
@@ -78,8 +78,6 @@ export async function runPurge(
   if (!job) return "done";
   return advance(services, job, hasTime).catch((error) => {
     if (hasSqlState(error, SQLSTATE.changedMeanwhile)) return "done";
-    // A partition was dropped after it was listed. The next message lists them again.
-    if (isDroppedPartition(error)) return "more";
     throw error;
   });
 }

@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { onlyRow, queryRows, seconds, transact, useIndexes } from "../../../db/client.ts";
-import { hasSqlState, isDroppedPartition, SQLSTATE } from "../../../db/errors.ts";
+import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
 import { pack } from "../../../db/packing.ts";
 import { closedDays, dropIfEmpty, type Leaf } from "../../../db/partitions.ts";
 import type { JobKind } from "../../../engine/jobs.ts";
@@ -75,7 +75,6 @@ export const packJob: JobKind = {
     try {
       while (await packStep(services)) if (!hasTime()) return "more";
     } catch (error) {
-      if (isDroppedPartition(error)) return "more";
       if (!hasSqlState(error, SQLSTATE.changedMeanwhile)) throw error;
     }
     return "done";
