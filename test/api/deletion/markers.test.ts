@@ -127,7 +127,8 @@ const ENTRY_POINTS: Record<string, (scene: Scene, devices: Untyped[]) => Promise
   },
   async "a background run"(scene, devices) {
     const ids = [...idsOf(devices), ...mistyped(scene, devices), ...unknownIds(10_000)];
-    const given = { resource: "devices", action: "delete", ids, selection_id: undefined, params: {} };
+    const params = { reason: scene.markers.text("params.reason") };
+    const given = { resource: "devices", action: "delete", ids, selection_id: undefined, params };
     await scene.markers.send(scene.project.api, "POST /api/bulk-operations", { given, statuses: [202] });
   },
   "a cleanup of devices": (scene) => cleanUp(scene, "devices"),
