@@ -23,8 +23,7 @@ test("a pack of rows that it has only read is caught bringing one back", SLOW, a
   const only = ["deletes by ids", "pack behind an erasure"];
   const failure = await runModel({ seed: 1, faults: 10, only, sabotage }).catch((error) => error);
 
-  expect(failure.message).toMatch(/^Seed 1, round \d+: Broken: (no orphan row|exact counts)/);
-  expect(failure.message).toMatch(/FAULT pack behind an erasure/);
+  expect(failure.message).toMatch(/^Seed 1, round \d+: Broken: (no orphan row|exact counts).*_heartbeats/s);
 });
 
 test("a hold that does not wait for an erasure's step is caught losing a row", SLOW, async () => {

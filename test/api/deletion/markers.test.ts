@@ -138,7 +138,13 @@ const ENTRY_POINTS: Record<string, (scene: Scene, devices: Untyped[]) => Promise
     await app.sql("update device_last_status set last_seen_at = '2020-01-01' where project_id = $1", [
       project.id,
     ]);
-    const given = { kind: "silent_devices", days: 30, max_share_pct: 100 };
+    const given = {
+      kind: "silent_devices",
+      days: 30,
+      max_share_pct: 100,
+      tag: undefined,
+      not_tag: undefined,
+    };
     const { id } = await markers.send(project.api, "POST /api/cleanup/rules", { given });
     await markers.send(project.api, "PATCH /api/cleanup/rules/{id}", { id, given: { mode: "enforce" } });
     await markers.send(project.api, "POST /api/cleanup/rules/{id}/run", { id });
