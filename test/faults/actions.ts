@@ -24,7 +24,7 @@ async function endEarlierWork({ stage, project, other }: Turn): Promise<void> {
 
 const erasing = (play: Action["play"]): Action => ({ weight: 1, play, prepare: endEarlierWork });
 
-export const ACTIONS: Record<string, Action> = {
+const ACTIONS: Record<string, Action> = {
   enrolments: { weight: 2, play: enrol },
   selections: { weight: 2, play: deletes.select },
   "holds and releases": { weight: 3, play: deletes.holdOrRelease },
