@@ -13,9 +13,12 @@ export function readingsIn(packing: Packing, span: Span): SQL {
     else (select count(*) from unnest(${timeOf(packing)}) at where ${between(sql`at`, sql`at`, span)}) end`;
 }
 
-/** True of a packed row that has some. */
+/** True of a packed row that has some. None spans two days, so the index can pass over the days before. */
 export function hasReadingsIn(packing: Packing, span: Span): SQL {
-  return sql`${between(sql`last_at`, sql`first_at`, span)} and ${readingsIn(packing, span)} > 0`;
+  const fromDay = span.from
+    ? sql`first_at >= date_bin('1 day', ${span.from}::timestamptz, 'epoch')`
+    : sql`true`;
+  return sql`${fromDay} and ${between(sql`last_at`, sql`first_at`, span)} and ${readingsIn(packing, span)} > 0`;
 }
 
 /** Puts back what deleted rows held outside the span. It returns each new row's `size`. */

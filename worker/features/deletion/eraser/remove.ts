@@ -9,8 +9,8 @@ import { inSpan, type Relation } from "./relations.ts";
 export interface Chunk extends Relation {
   /** True of the rows of the right devices. */
   whose: SQL;
-  /** An ORDER BY with a LIMIT. Without it, all of them. */
-  first?: SQL;
+  /** Its first `rows`, or fewer if deleting those would rewrite more than `rewritten` others. Without it, all of them. */
+  first?: { by: SQL; rows: number; rewritten: number };
 }
 
 export type Removed = {
@@ -22,16 +22,31 @@ export type Removed = {
 /** Makes an UPDATE that adds these Counts, as jsonb, to the caller's own. */
 export type Recorder = (counts: SQL) => SQL;
 
+/** Gives the `key` of a chunk's first rows. The row that crosses the limit is among them, so there always is one. */
+function firstRows(
+  { table, name }: Relation,
+  key: SQL,
+  matches: SQL,
+  first: NonNullable<Chunk["first"]>,
+): SQL {
+  const rows = sql`select ${key} from ${sql.identifier(name)} where ${matches} order by ${first.by} limit ${first.rows}`;
+  if (!table.rewrites || table.set) return rows;
+  const touched = sql`select union all ${table.rewrites(sql`picked.${key}`)} offset 0`;
+  return sql`select distinct ${key} from (select ${key} from (${rows}) picked, lateral (${touched}) touched limit ${first.rewritten}) counted`;
+}
+
 /** Subqueries, and from them the number of rows that went. */
 function take(chunk: Chunk, erasure: Erasure, as: string): { steps: SQL[]; count: SQL } {
   const { table, name, packing, whose, first } = chunk;
   const leaf = sql.identifier(name);
   const matches = sql`${whose} and ${inSpan(chunk, erasure)}`;
   // Always the leaf, never the parent: a ctid repeats across partitions.
-  const key = sql.identifier(table.lockedBy ?? "ctid");
-  const among = (rows: SQL): SQL => sql`${key} = any(array(select ${key} from ${leaf} where ${rows}))`;
-  const picked = first ? among(sql`${matches} ${first}`) : matches;
-  const chosen = table.lockedBy ? among(sql`${picked} order by ${key} for update`) : picked;
+  const key = sql`${sql.identifier(table.lockedBy ?? "ctid")}`;
+  const among = (keys: SQL): SQL => sql`${key} = any(array(${keys}))`;
+  const picked = first ? among(firstRows(chunk, key, matches, first)) : matches;
+  const chosen = table.lockedBy
+    ? among(sql`select ${key} from ${leaf} where ${picked} order by ${key} for update`)
+    : picked;
   const [taken, left] = [sql`${sql.identifier(as)}`, sql`${sql.identifier(`${as}_left`)}`];
   const change = table.set ? sql`update ${leaf} set ${table.set}` : sql`delete from ${leaf}`;
   const leaves = packing ? repackRest(packing, erasure, taken) : !table.set && table.bequeath?.(taken);

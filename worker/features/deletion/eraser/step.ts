@@ -8,6 +8,8 @@ import { type Recorder, removeChunks } from "./remove.ts";
 
 /** A packed row fills a good part of a page. */
 const PACKED_STEP_ROWS = 10_000;
+/** Rewriting a row also writes to each of its indexes. */
+const REWRITTEN_STEP_ROWS = 25_000;
 
 /** How far an erasure has come. A look has found no row before `from`. */
 export const cursorSchema = z.object({
@@ -66,7 +68,11 @@ export async function planStep(
   const share = Math.floor(settings.PURGE_CHUNK_ROWS / found.length);
   const chunks = found.map((relation) => {
     const most = relation.packing ? PACKED_STEP_ROWS : (relation.table.stepRows ?? share);
-    const first = sql`order by ${walk.keyOf(relation.table)} limit ${Math.min(share, most)}`;
+    const first = {
+      by: walk.keyOf(relation.table),
+      rows: Math.min(share, most),
+      rewritten: Math.min(share, REWRITTEN_STEP_ROWS),
+    };
     return { ...relation, whose: walk.whose(relation.table), first };
   });
   // Without this, a trigger or a row policy that shields rows would keep the job spinning for ever.

@@ -19,8 +19,9 @@ export const TELEMETRY_TABLES: Record<TelemetryKind, HistoryTable> = {
     ...reports,
     name: "app_sessions",
     inUse: sql`ended_at is null`,
-    // Deleting a session also rewrites each of its logs and traces.
     stepRows: 1000,
+    rewrites: (id) =>
+      sql`select from app_logs where session_id = ${id} union all select from app_traces where session_id = ${id}`,
     unexported: ["session_token"],
     lockedBy: "id",
     bequeath: burySessions,

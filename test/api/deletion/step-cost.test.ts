@@ -1,0 +1,84 @@
+import { afterEach, beforeAll, expect, test } from "vitest";
+import { until, useApp } from "../../support/index.ts";
+import { ROOMY, remove, seedFleet } from "../fleet.ts";
+import { accepted, cleanUp } from "../sources/apps/apps.ts";
+import { settled } from "./cleanup/full-project.ts";
+
+const CHUNK_ROWS = 100;
+const app = useApp({ settings: { ...ROOMY, PURGE_CHUNK_ROWS: CHUNK_ROWS, CLEANUP_TRANSACTION_ROWS: 1 } });
+beforeAll(() => app.cron());
+afterEach(() => app.gateway.reset());
+
+/** Tries each matching round trip first, and rolls it back. Gives the list of how many rows of a table each touched. */
+function rehearse(match, table, counter = "seq_tup_read + idx_tup_fetch") {
+  const touched = [];
+  const count = `select (${counter})::int as rows from pg_stat_xact_user_tables where relname = $1`;
+  app.gateway.intercept(async ({ statements }) => {
+    if (!statements.some(({ query }) => query.includes(match))) return;
+    const db = await app.pool.connect();
+    await db.query("begin");
+    const [before] = (await db.query(count, [table])).rows;
+    for (const { query, params } of statements) await db.query(query, params);
+    touched.push((await db.query(count, [table])).rows[0].rows - before.rows);
+    await db.query("rollback");
+    db.release();
+  });
+  return touched;
+}
+
+/** One heartbeat at noon of each day, from `newest` to `oldest` days ago. */
+const seedPacked = (ids, newest, oldest) =>
+  app.sql(
+    `insert into packed_heartbeats
+     select id, at, at, 1, array[at], '{1}', '{t}', '{1}', '{1}', '{1}', '{wifi}', '{down}', '{1.5.0}'
+     from generate_series($3::int, $2::int, -1) ago, unnest($1::uuid[]) id,
+       lateral (select date_bin('1 day', now(), 'epoch') + (12 - 24 * ago) * interval '1 hour' as at) noon`,
+    [ids, newest, oldest],
+  );
+const hoursAgo = (hours) => new Date(Date.now() - hours * 3_600_000).toISOString();
+const deleteHistory = async (project, request) =>
+  settled(app, project, (await project.api.post("/api/cleanup/history", request)).body.id);
+
+test("deleting recent heartbeats reads no packed day from before them", async () => {
+  const project = await app.newProject();
+  const ids = await seedFleet(app, project, 20);
+  await seedPacked(ids, 3, 29);
+  await app.sql("insert into device_heartbeats (device_id) select unnest($1::uuid[])", [ids]);
+  const read = rehearse("with ties", "packed_heartbeats");
+  expect((await deleteHistory(project, { from: hoursAgo(24) })).succeeded).toBe(20);
+  expect(Math.max(...read)).toBe(0);
+});
+
+test("a step that deletes sessions counts the logs that it has to detach from them", async () => {
+  const project = await app.newProject();
+  const [id] = await seedFleet(app, project, 1);
+  await app.sql(
+    `with session as (
+       insert into app_sessions (project_id, device_id, session_token) select $1, $2, n from generate_series(1, 12) n
+       returning id
+     )
+     insert into app_logs (project_id, device_id, session_id, message)
+     select $1, $2, id, 'line' from session, generate_series(1, 40)`,
+    [project.id, id],
+  );
+  const rewritten = rehearse('delete from "app_sessions"', "app_logs", "n_tup_upd");
+  const { operation_id } = (await cleanUp(project, "sessions")).body;
+  expect((await settled(app, project, operation_id)).succeeded).toBe(12);
+  expect(rewritten).toEqual([120, 120, 120, 120]);
+});
+
+test("retention finds what has expired without reading all the history that it spares", async () => {
+  const project = await app.newProject();
+  const [live, ...spared] = await seedFleet(app, project, 41);
+  await seedPacked(spared, 40, 339);
+  await seedPacked([live], 30, 32);
+  await accepted(project.api.post("/admin/devices/hold", { device_ids: spared.slice(20), reason: "Keep" }));
+  await remove(project, { device_ids: spared.slice(0, 20), purge_history: false });
+  const read = rehearse('"deviceIds"', "packed_heartbeats");
+  const left = async (ids) =>
+    (await app.sql("select from packed_heartbeats where device_id = any($1)", [ids])).length;
+  await app.cron();
+  await until(async () => (await left([live])) === 1);
+  expect(await left(spared)).toBe(12_000);
+  expect(Math.max(...read)).toBeLessThan(2000);
+});
