@@ -68,7 +68,7 @@ describe("export before delete", () => {
       last_seen_at: expect.any(String),
     });
     expect(sorted(rowsIn("device_heartbeats"))).toEqual(sorted(heartbeats));
-    expect(JSON.stringify(all)).not.toMatch(new RegExp(`push-secret|token_hash|${bystander}`));
+    expect(JSON.stringify(all)).not.toMatch(new RegExp(`push-secret|token_hash|handed_with|${bystander}`));
 
     await purgeReaches(project, id);
     expect(await rowsOf(app, ids)).toEqual([]);
@@ -155,6 +155,19 @@ describe("export before delete", () => {
     expect(await rowsOf(app, ids)).toHaveLength(48);
     expect(await app.faults.storedObjects(`exports/${id}`)).toEqual([]);
     expect(await app.sql("select from export_staging where run_id = $1", [id])).toEqual([]);
+  });
+
+  test("a part that is stored after its export was discarded goes too, though its writer fails", async () => {
+    const page = app.gateway.holdNext("offered as");
+    const { project, id, path } = await deletedWithExport();
+    await page.reached;
+    await project.api.delete(path);
+    const record = app.gateway.holdNext("set parts = ");
+    page.release();
+    await record.reached;
+    expect(await app.faults.storedObjects(`exports/${id}`)).toHaveLength(1);
+    record.release("fail");
+    await until(async () => (await app.faults.storedObjects(`exports/${id}`)).length === 0);
   });
 
   test("a download needs its scope, is audited, and ends when the export expires", async () => {

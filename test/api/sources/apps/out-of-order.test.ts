@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { useApp } from "../../../support/index.ts";
 import { purgeReaches, ROOMY, remove } from "../../fleet.ts";
+import { fleetOf, importFile } from "../../inventory/files.ts";
 import { holdLocks, untilBlocked } from "../../locks.ts";
 import { accepted, cleanUp, countsOf, listOf, newApp, statusesOf, useTheApp } from "./apps.ts";
 
@@ -34,6 +35,16 @@ test.each([
   expect(await ownersOf(project)).toEqual([id]);
   await expectNothingOutlives(project, id);
   expect(await ownersOf(stranger.project)).toEqual([null]);
+});
+
+test("a report that came before its device was restored from an export is linked, and purged", async () => {
+  const { project, sdk } = await newApp(app);
+  expect(await statusesOf(report(sdk, { deviceId: "install" }))).toEqual([200]);
+  const row = { id: crypto.randomUUID(), kind: "app", alias: "iPhone", hardware_id: "install" };
+  await importFile(project, `${JSON.stringify({ table: "devices", row })}\n`);
+  const [[id]] = await fleetOf(project, "id");
+  expect(await ownersOf(project)).toEqual([id]);
+  await expectNothingOutlives(project, id);
 });
 
 test("a crash that commits while its device registers is linked too", async () => {

@@ -22,12 +22,17 @@ export function streamParts({ env }: Services, parts: readonly string[], size: n
 }
 
 /** By prefix, which also finds parts that a crash left unrecorded. */
-export async function eraseExport({ db, env, log }: Services, runId: string): Promise<void> {
+export async function removeParts({ env }: Services, runId: string): Promise<void> {
   for (;;) {
     const { objects } = await env.EXPORTS.list({ prefix: exportPrefix(runId) });
     if (objects.length === 0) break;
     await env.EXPORTS.delete(objects.map(({ key }) => key));
   }
+}
+
+export async function eraseExport(services: Services, runId: string): Promise<void> {
+  const { db, log } = services;
+  await removeParts(services, runId);
   await db.execute(sql`
     update device_exports
     set erased_at = now(), parts = '{}', status = case status when 'completed' then 'expired' else status end

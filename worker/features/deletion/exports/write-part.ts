@@ -8,7 +8,7 @@ import type { Services } from "../../../platform/services.ts";
 import { enqueuePurge, queued } from "../purge/job.ts";
 import { GZIP_HEADER, gzipPiece, gzipTrailer } from "./gzip-parts.ts";
 import { exportCursor, readPages } from "./read-pages.ts";
-import { exportPrefix } from "./storage.ts";
+import { exportPrefix, removeParts } from "./storage.ts";
 
 /** Before compression. A download reads one object for each part, and may make 10,000 requests. */
 const PART_BYTES = 64 * 1024 * 1024;
@@ -93,6 +93,8 @@ export async function writePart(
   hasTime: () => boolean,
 ): Promise<"done" | "more"> {
   const [job] = await services.db.select().from(deviceExports).where(eq(deviceExports.run_id, runId));
+  // An attempt that failed may have stored a part after the export was erased.
+  if (job?.erased_at) await removeParts(services, runId);
   if (job?.status !== "running") return "done";
   const part = await buildPart(services, job, hasTime);
   // A key of its own, so that a doubled message cannot overwrite the part that was recorded.

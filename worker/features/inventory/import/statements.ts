@@ -6,6 +6,7 @@ import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import type { Database, Services } from "../../../platform/services.ts";
+import { adoptEarlyReports, lockNames } from "../../sources/apps/ingest/early-reports.ts";
 import { liftTombstones } from "../../sources/lorawan/tombstones.ts";
 import { isoText } from "../iso-text.ts";
 import { createFinder, type Finder, hasIdentifier } from "../lookup.ts";
@@ -114,14 +115,19 @@ export async function applyPlan(
     ${auditEntry(services, actor, "device.imported", { ...details, sample_aliases }, sql`from holds`)}`;
 
   // now() is this transaction's start, so these are the devices that it added.
-  const added = sql`
-    select project_id, dev_eui from devices where project_id = ${projectId} and created_at = now() and dev_eui is not null`;
+  const added = sql`from devices where project_id = ${projectId} and created_at = now()`;
+  const appIds = creates.flatMap(({ kind, values }) => (kind === "app" ? (values.hardware_id ?? []) : []));
+  const adopt = sql`
+    with apps as materialized (select id as device_id, hardware_id ${added} and kind = 'app'),
+    ${adoptEarlyReports(projectId, "device", sql`owner.hardware_id`, sql`apps`)} select`;
   try {
     const audited = await transact(services.db, [
       // A project's imports take turns, or two could each wait for a name that the other has inserted.
       sql`select pg_advisory_xact_lock(hashtextextended(${`import:${projectId}`}, 0))`,
+      lockNames(projectId, appIds, "adopt"),
       write,
-      liftTombstones(added),
+      liftTombstones(sql`select project_id, dev_eui ${added} and dev_eui is not null`),
+      ...(appIds.length > 0 ? [adopt] : []),
       sql`select from audit_log where request_id = ${services.requestId} and event = 'device.imported'`,
     ]);
     return audited.length > 0;

@@ -31,6 +31,7 @@ export const agentHistory: readonly HistoryTable[] = [
     name: "fcm_dispatches",
     keyColumn: "request_id",
     timeColumn: "created_at",
+    unexported: ["handed_with"],
     inUse: sql`status = 'pending'`,
   },
   { name: "apk_download_events", timeColumn: "created_at" },

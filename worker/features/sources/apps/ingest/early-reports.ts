@@ -24,12 +24,7 @@ export function lockNames(projectId: string, names: readonly string[], to: "repo
  * Subqueries that link the reports which came before the device or session of this name. `owner` is a
  * table with that one's `device_id` and, for a session, its `session_id`.
  */
-export function adoptEarlyReports(
-  projectId: string,
-  of: "device" | "session",
-  name: string,
-  owner: SQL,
-): SQL {
+export function adoptEarlyReports(projectId: string, of: "device" | "session", name: SQL, owner: SQL): SQL {
   const adoptions = Object.entries(JOINS_SESSION).map(([kind, joinsSession]) => {
     const table = TELEMETRY_TABLES[kind as ReportKind].name;
     const session = of === "session" && joinsSession ? sql`, session_id = owner.session_id` : sql``;

@@ -43,7 +43,7 @@ async function upsert(
         returning id
       ),
       device as (select id as device_id from known union all select id from made),
-      ${adoptEarlyReports(projectId, "device", deviceId, sql`device`)}
+      ${adoptEarlyReports(projectId, "device", sql`${deviceId}`, sql`device`)}
       insert into device_last_status as status
         (device_id, project_id, last_seen_at, platform, os_version, agent_version, model, manufacturer, metadata)
       select device_id, ${projectId}::uuid, now(), ${platform}::text, ${report.osVersion ?? null}::text,

@@ -39,7 +39,7 @@ export const startSession = route({
           where app_sessions.device_id = excluded.device_id
         returning id as session_id, device_id
       ),
-      ${adoptEarlyReports(projectId, "session", sessionToken, sql`started`)}`,
+      ${adoptEarlyReports(projectId, "session", sql`${sessionToken}`, sql`started`)}`,
       result: sql`json_build_object('known', exists (select from device), 'id', (select session_id from started))`,
     });
     if (started.id) return { sessionId: started.id, sessionToken };
