@@ -2,7 +2,7 @@ import { afterEach, expect, test } from "vitest";
 import { until, useApp } from "../../support/index.ts";
 import { metricsOf, purgeReaches, ROOMY, remove, rowsOf, runOf, seedFleet } from "../fleet.ts";
 import { holdLocks, untilBlocked } from "../locks.ts";
-import { accepted, cleanUp, listOf, newApp, useTheApp } from "../sources/apps/apps.ts";
+import { accepted, cleanUp, countsOf, listOf, newApp, useTheApp } from "../sources/apps/apps.ts";
 import { settled } from "./cleanup/full-project.ts";
 
 const app = useApp({ settings: { ...ROOMY, JOB_STALL_SECONDS: 0, JOB_RETRY_SECONDS: 0 } });
@@ -94,6 +94,40 @@ test.each(Object.keys(ERASURES))(
   },
 );
 
+test.each(Object.keys(ERASURES))(
+  "%s takes logs that a cleanup of devices has yet to unlink",
+  async (name) => {
+    const { project, devices } = await twoApps();
+    await hold(project, devices[1].id);
+    app.faults.queue = "held";
+    const earlier = await accepted(cleanUp(project, "devices"));
+    await until(() => app.faults.held.some(({ body }) => body.kind === "purge"));
+    app.faults.queue = "normal";
+    expect((await countsOf(project)).logs).toBe(4);
+    const { operation_id } = await ERASURES[name](project);
+    await until(async () => (await runOf(project, operation_id)).status === "completed");
+    await app.faults.release();
+    await purgeReaches(project, earlier.operation_id);
+    expect(await runOf(project, operation_id)).toMatchObject({ total_items: 4, succeeded: 2, skipped: 2 });
+    expect((await listOf(project, "logs")).map((log) => log.device_id)).toEqual([
+      devices[1].id,
+      devices[1].id,
+    ]);
+  },
+);
+
+test("`all` takes the telemetry that a failed cleanup of devices left linked, as its preview says", async () => {
+  const { project } = await twoApps();
+  const recover = app.gateway.fail('update "app_logs" set');
+  const earlier = await accepted(cleanUp(project, "devices"));
+  await purgeReaches(project, earlier.operation_id, "failed");
+  recover();
+  expect((await accepted(cleanUp(project, "all", { dry_run: true }))).rows.app_logs).toBe(4);
+  expect((await accepted(cleanUp(project, "all"))).rows.app_logs).toBe(4);
+  await purgeReaches(project, earlier.operation_id);
+  expect((await countsOf(project)).all).toBe(0);
+});
+
 test("retention spares open sessions and waiting commands, and a history delete does not", async () => {
   const { project, sdk, devices } = await twoApps();
   await accepted(sdk.put("/api/sessions", devices[1]));
@@ -152,9 +186,10 @@ test.each(["finishes", "is cancelled"])(
     await project.api.patch(`/api/cleanup/rules/${rule.id}`, { mode: "enforce" });
     app.faults.queue = "lost";
     const { last_run_id: id } = await accepted(project.api.post(`/api/cleanup/rules/${rule.id}/run`));
-    await app.sql("update bulk_operation_runs set created_at = now() - interval '400 days' where id = $1", [
-      id,
-    ]);
+    await app.sql(
+      "update bulk_operation_runs set created_at = now() - interval '400 days', started_at = now() - interval '400 days' where id = $1",
+      [id],
+    );
     expect((await metricsOf(project)).bulk_operation_oldest_open_seconds).toBeGreaterThanOrEqual(
       400 * 86_400,
     );

@@ -1,9 +1,9 @@
 import { type SQL, sql } from "drizzle-orm";
 
-const keyOf = (projectId: string): SQL => sql`hashtextextended(${`erasure:${projectId}`}, 0)`;
+const keyOf = (projectId: string | SQL): SQL => sql`hashtextextended('erasure:' || ${projectId}::uuid, 0)`;
 
 /** An erasure's step takes this before it decides what to spare, and has the project to itself. */
-export function lockForErasure(projectId: string): SQL {
+export function lockForErasure(projectId: string | SQL): SQL {
   return sql`select pg_advisory_xact_lock(${keyOf(projectId)})`;
 }
 

@@ -9,6 +9,7 @@ import { historyTables } from "../../sources/index.ts";
 import { reviewFrozen } from "../devices/preview.ts";
 import { type Counts, countRows, noRows, readCount, type Size, sizeOf, sumOf } from "../eraser/count.ts";
 import { erasableDevices } from "../eraser/erasure.ts";
+import { unlinkingDevices } from "../eraser/unlinking.ts";
 import { measure, sizeOfType } from "./measure.ts";
 import { cleanupMessage } from "./messages.ts";
 import { type Cleanup, deletesDevices, idlePurges, keptTables, TABLES, telemetryOf } from "./plan.ts";
@@ -16,7 +17,11 @@ import { type Cleanup, deletesDevices, idlePurges, keptTables, TABLES, telemetry
 /** What the idle purges of earlier deletes would take, which only `all` starts. */
 function countEarlier(projectId: string, type: CleanupType): SQL {
   const earlier = sql`select unnest(device_ids) as id from deleted_device_batches where run_id in (${idlePurges(projectId)})`;
-  return countRows({ tables: type === "all" ? historyTables : [] }, earlier);
+  // The cleanup itself counts the telemetry that those were only to unlink.
+  const purgedWhole = sql`${earlier} except (${unlinkingDevices(projectId)})`;
+  const tables = type === "all" ? historyTables : [];
+  const others = tables.filter((table) => !Object.values(TABLES).includes(table));
+  return sql`${countRows({ tables }, purgedWhole)}::jsonb || ${countRows({ tables: others }, earlier)}::jsonb`;
 }
 
 function withEarlier(rows: Counts, earlier: Counts): Counts {

@@ -9,10 +9,10 @@ import {
   type LiveErasure,
   rowsOf,
   type Span,
-  unownedRows,
 } from "./erasure.ts";
 import { readingsIn } from "./packed.ts";
 import { inSpan, packedDays, type Relation } from "./relations.ts";
+import { ownerlessRows } from "./unlinking.ts";
 
 /** Rows by table. */
 export type Counts = Record<string, number>;
@@ -39,11 +39,17 @@ function totalIn(span: Span, whose: SQL): SQL {
   return sql.join([sql`0`, ...span.tables.map((table) => countIn(table, span, whose))], sql` + `);
 }
 
-/** Gives the Counts of the devices in a query, and of `unowned` rows. Run it after useIndexes. */
-export function countRows(span: Span, devices: SQL, unowned?: SQL): SQL {
+/** Gives the Counts of the devices in a query, and of `ownerless` rows. Run it after useIndexes. */
+export function countRows(span: Span, devices: SQL, ownerless: readonly SQL[] = []): SQL {
   const count = (table: ErasedTable): SQL => {
-    const owned = countIn(table, span, sql`device_id = any((select ids from counted)::uuid[])`);
-    return unowned && table.knowsProject ? sql`${owned} + ${countIn(table, span, unowned)}` : owned;
+    const groups = [
+      sql`device_id = any((select ids from counted)::uuid[])`,
+      ...(table.knowsProject ? ownerless : []),
+    ];
+    return sql.join(
+      groups.map((whose) => countIn(table, span, whose)),
+      sql` + `,
+    );
   };
   return sql`(
     with counted as materialized (select array(select id from (${devices}) owners) as ids)
@@ -72,7 +78,7 @@ export interface Size {
 /** Gives a Size. */
 export function sizeOf(erasure: LiveErasure): SQL {
   return jsonObject([
-    ["rows", countRows(erasure, erasableDevices(erasure), unownedRows(erasure))],
+    ["rows", countRows(erasure, erasableDevices(erasure), ownerlessRows(erasure))],
     ["on_hold", countHeld(erasure)],
   ]);
 }

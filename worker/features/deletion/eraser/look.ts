@@ -4,12 +4,14 @@ import { onlyRow, transact, useIndexes } from "../../../db/client.ts";
 import type { Database } from "../../../platform/services.ts";
 import { type ErasedTable, type Erasure, erasableDevices, rowsOf, unownedRows } from "./erasure.ts";
 import { inSpan, listRelations, type Relation } from "./relations.ts";
+import { unlinkingDevices } from "./unlinking.ts";
 
 const SLICE_DEVICES = MAX_BULK_DELETE_DEVICES;
 
 /**
  * A stretch of one group of an erasure's rows. A purge has a group for each batch of its devices. A live
- * erasure has its devices and then the rows of no device. The key of a row is its device, or else its time.
+ * erasure has its devices, then those that are being unlinked, and then the rows of no device.
+ * The key of a row is its device, or else its time.
  */
 export interface Stretch {
   group: number;
@@ -35,18 +37,21 @@ export function walkOf(erasure: Erasure, { group, from, until }: Stretch): Walk 
   const within = (key: SQL): SQL =>
     sql`${from ? sql`${key} >= ${from}` : sql`true`} and ${until ? sql`${key} < ${until}` : sql`true`}`;
   const unowned = unownedRows(erasure);
-  if (unowned && group > 0) {
+  const isOwnerless = unowned && "projectId" in erasure && group > 0;
+  const tables = erasure.tables.filter(({ knowsProject }) => knowsProject || !isOwnerless);
+  if (isOwnerless && group > 1) {
     return {
-      tables: erasure.tables.filter(({ knowsProject }) => knowsProject),
+      tables,
       keyOf: timeOf,
       whose: (table) => sql`${unowned} and ${within(timeOf(table))}`,
       rest: sql`null`,
       hasNext: sql`false`,
     };
   }
-  const devices = sql`select id from (${erasableDevices(erasure, group)}) erasable where ${within(sql`id`)} order by id`;
+  const owners = isOwnerless ? unlinkingDevices(erasure.projectId) : erasableDevices(erasure, group);
+  const devices = sql`select id from (${owners}) erasable where ${within(sql`id`)} order by id`;
   return {
-    tables: erasure.tables,
+    tables,
     keyOf: () => sql`device_id`,
     whose: () => rowsOf(sql`${devices} limit ${SLICE_DEVICES}`),
     rest: sql`(${devices} offset ${SLICE_DEVICES} limit 1)`,

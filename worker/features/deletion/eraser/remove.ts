@@ -1,9 +1,10 @@
 import { type SQL, sql } from "drizzle-orm";
 import { useIndexes } from "../../../db/client.ts";
 import { lockForErasure } from "../../fleet/erasure-lock.ts";
-import { type Erasure, erasableDevices, rowsOf, unownedRows } from "./erasure.ts";
+import { type Erasure, erasableDevices, rowsOf } from "./erasure.ts";
 import { repackRest } from "./packed.ts";
 import { inSpan, type Relation } from "./relations.ts";
+import { ownerlessRows } from "./unlinking.ts";
 
 /** Some of one relation's rows. */
 export interface Chunk extends Relation {
@@ -59,6 +60,13 @@ function take(chunk: Chunk, erasure: Erasure, as: string): { steps: SQL[]; count
   };
 }
 
+/** A purge has its rows to itself, unless it only unlinks them. */
+function lockOf(erasure: Erasure): SQL[] {
+  if ("projectId" in erasure) return [lockForErasure(erasure.projectId)];
+  const project = sql`(select project_id from bulk_operation_runs where id = ${erasure.deletedBy})`;
+  return erasure.tables.some(({ set }) => set) ? [lockForErasure(project)] : [];
+}
+
 /**
  * The only statements that remove history. The rows go and are counted together, so the counts are
  * exact whatever crashes. The last gives a Removed for each chunk.
@@ -73,7 +81,7 @@ export function removeChunks(erasure: Erasure, chunks: readonly Chunk[], record?
     select jsonb_object_agg(name, rows) from (select removed.table as name, sum(rows) as rows from removed group by 1) sums)`;
   return [
     useIndexes,
-    ...("projectId" in erasure ? [lockForErasure(erasure.projectId)] : []),
+    ...lockOf(erasure),
     sql`
       with ${sql.join(
         takes.flatMap(({ steps }) => steps),
@@ -87,7 +95,7 @@ export function removeChunks(erasure: Erasure, chunks: readonly Chunk[], record?
 
 /** A small erasure in one step, for a caller's own transaction. Its tables must not be partitioned. */
 export function removeAtOnce(erasure: Erasure, record: Recorder): SQL[] {
-  const groups = [rowsOf(erasableDevices(erasure)), unownedRows(erasure)].filter((whose) => !!whose);
+  const groups = [rowsOf(erasableDevices(erasure)), ...ownerlessRows(erasure)];
   return groups.flatMap((whose) =>
     removeChunks(
       erasure,
