@@ -28,6 +28,7 @@ const DISCLOSED = [
   })),
   { says: /Exports/, origin: /./, place: /^R2 exports$/ },
   { says: /Worker logs/, origin: /^DevEUI/, place: /^log lorawan\.delete\./ },
+  { says: /Worker logs/, origin: /rules.* body\.reason/, place: /^log cleanup\.rule\./ },
   ...["app_logs", "app_traces", "app_crashes", "app_sessions"].map((table) => ({
     says: new RegExp(`${table}.*kept without their link`),
     origin: /\/api\/(logs|traces|crashes|sessions)|^session token/,
@@ -148,6 +149,8 @@ const ENTRY_POINTS: Record<string, (scene: Scene, devices: Untyped[]) => Promise
     const { id } = await markers.send(project.api, "POST /api/cleanup/rules", { given });
     await markers.send(project.api, "PATCH /api/cleanup/rules/{id}", { id, given: { mode: "enforce" } });
     await markers.send(project.api, "POST /api/cleanup/rules/{id}/run", { id });
+    // A rule rightly keeps its own settings for as long as it exists.
+    await markers.send(project.api, "DELETE /api/cleanup/rules/{id}", { id });
   },
 };
 
