@@ -34,6 +34,7 @@ function guarded(above: unknown): string {
 /** What a run that waits would do. */
 function wish({ resource, action, count, approval_above }: Record<string, unknown>): string {
   if (resource === "guard") return `loosen the guard, so that ${guarded(approval_above)}`;
+  if (action === "purge") return `purge the history of ${counted(count, "deleted device")}`;
   if (resource === "devices") return `delete ${counted(count, "device")}`;
   return action === "history"
     ? `delete ${counted(count, "history row")}`
