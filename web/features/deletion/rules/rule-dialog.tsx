@@ -81,18 +81,20 @@ export function RuleDialog(props: RuleDialogProps): JSX.Element {
       <Show when={!props.rule}>
         <Select label="Delete" options={subjects()} value={subject()} onChange={setSubject} />
         <Show when={!isRetention()}>
-          <TextField
-            label="Only with these tags"
-            hint={tagHint(tag(), "Optional, with commas between. A device needs all of them.")}
-            value={tag()}
-            onChange={setTag}
-          />
-          <TextField
-            label="Except with these tags"
-            hint={tagHint(notTag(), "Optional. Any one of them takes a device out of this rule.")}
-            value={notTag()}
-            onChange={setNotTag}
-          />
+          <div class="field-pair">
+            <TextField
+              label="Only with these tags"
+              hint={tagHint(tag(), "Optional, with commas between. A device needs all of them.")}
+              value={tag()}
+              onChange={setTag}
+            />
+            <TextField
+              label="Except with these tags"
+              hint={tagHint(notTag(), "Optional. Any one of them takes a device out of this rule.")}
+              value={notTag()}
+              onChange={setNotTag}
+            />
+          </div>
         </Show>
       </Show>
       <TextField
