@@ -3,8 +3,9 @@ import type { SeedStep } from "./context.ts";
 /** The rules only report, and the cron writes their first reports. */
 export const seedRules: SeedStep = async ({ db, projectId, userId }) => {
   await db.query(
-    `insert into cleanup_rules (project_id, created_by, kind, history_table, days, max_share_pct)
-     values ($1, $2, 'silent_devices', null, 14, 10), ($1, $2, 'retention', 'device_heartbeats', 18, null)`,
+    `insert into cleanup_rules (project_id, created_by, kind, history_table, days, max_share_pct, not_tag)
+     values ($1, $2, 'silent_devices', null, 14, 10, 'lab'),
+       ($1, $2, 'retention', 'device_heartbeats', 18, null, null)`,
     [projectId, userId],
   );
   await db.query(

@@ -8,6 +8,7 @@ import { seedOverview } from "./overview.ts";
 import { seedPendingDelete } from "./pending-delete.ts";
 import { seedPolicies } from "./policies.ts";
 import { seedRules } from "./rules.ts";
+import { seedTags, seedTwins } from "./tags.ts";
 import { seedTeam } from "./team.ts";
 import { seedTelemetry } from "./telemetry.ts";
 
@@ -17,6 +18,8 @@ const STEPS: SeedStep[] = [
   seedHeartbeats,
   seedDispatches,
   seedApkDownloads,
+  seedTags,
+  seedTwins,
   seedTeam,
   seedLorawan,
   seedTelemetry,

@@ -39,6 +39,10 @@ export function describePreview(
     ...filled([
       ["Devices", someOf(chosen.sample_aliases, chosen.total_count)],
       ...(chosen.file ? describeReading(chosen.file) : []),
+      ...(chosen.unused_tags ?? []).map((tag) => [
+        "Warning",
+        `No device has the tag "${tag}", so it spares none`,
+      ]),
       ["Not found", someOf(chosen.not_found ?? [])],
       ["Ambiguous", someOf(chosen.ambiguous ?? [])],
       ["Near misses", describeNearMisses(chosen)],

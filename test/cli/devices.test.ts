@@ -222,6 +222,9 @@ test("tag marks devices for the other commands' filters, and list says what a se
     /MATCHED BY\n.*lab,north +id\n/,
   );
   expect((await cli("devices list --superseded --not-tag lab --json")).json.total_count).toBe(0);
+  expect((await cli("devices delete --not-tag labs --dry-run")).stdout).toContain(
+    'No device has the tag "labs"',
+  );
 });
 
 test("a delete that waits for its time or for approval says so, and exits with 3", async () => {

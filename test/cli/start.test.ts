@@ -92,6 +92,8 @@ test("a first start that is killed twice on its way still ends in a live demo fl
     "network=cellular",
     "unity=down",
     "battery_below=15",
+    "tag=lab&status=offline",
+    "superseded=true&status=offline",
   ]) {
     expect(await count(filter), filter).toBeGreaterThan(10);
   }

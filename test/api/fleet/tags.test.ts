@@ -121,3 +121,19 @@ test("a selection of over 10,000 is tagged, paged, searched and assessed whole",
   }
   expect(seen.sort()).toEqual(wanted);
 });
+
+test("a selection and a rule name each exception that no device of the project has", async () => {
+  const [project, other] = [await app.newProject(), await app.newProject()];
+  await seedDevices(app, project, [{ tags: ["lab"] }]);
+  await seedDevices(app, other, [{ tags: ["labs"] }]);
+  const select = async (not_tag) =>
+    (await project.api.post("/admin/devices/selection", { filter: { not_tag } })).body;
+  expect((await select("Labs,LAB")).unused_tags).toEqual(["labs"]);
+  expect(await select("lab")).not.toHaveProperty("unused_tags");
+  const rule = await project.api.post("/api/cleanup/rules", {
+    kind: "silent_devices",
+    days: 9,
+    not_tag: "labs",
+  });
+  expect(rule.body.report.unused_tags).toEqual(["labs"]);
+});

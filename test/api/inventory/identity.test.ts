@@ -43,6 +43,9 @@ test("TypeScript and Postgres agree on what is a placeholder", async () => {
     "N/A",
     "#REF!",
     "FFFFFFFF",
+    `\t${DUMMY}\u200B`,
+    "Not Found",
+    "SerialNo",
   ];
   const real = ["0041", "F", "1111", "NA77", "unknown-7", "0123456789ABCDE1", "nonet"];
   const all = [...placeholders, ...real];

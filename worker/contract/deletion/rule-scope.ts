@@ -29,6 +29,22 @@ export function prevails(rule: ScopedRule, other: ScopedRule): boolean {
   return rule.created_at + rule.id < other.created_at + other.id;
 }
 
+/** The rule that decides over a device: the longest of those that cover it and have no narrower one beside them. */
+export function decidingRule<One extends ScopedRule>(
+  rules: readonly One[],
+  kind: Rule["device_kind"],
+  tags: readonly string[],
+): One | undefined {
+  const covering = rules.filter(
+    (rule) =>
+      (rule.device_kind ?? kind) === kind &&
+      tagsIn(rule.tag).every((name) => tags.includes(name)) &&
+      !tagsIn(rule.not_tag).some((name) => tags.includes(name)),
+  );
+  const narrowest = covering.filter((rule) => !covering.some((other) => isNarrower(other, rule)));
+  return narrowest.find((rule) => !narrowest.some((other) => prevails(other, rule)));
+}
+
 /** Those of `rules` that can cover a device which `rule` covers too. */
 export function overlapping<Other extends ScopedRule>(rule: ScopedRule, rules: readonly Other[]): Other[] {
   const bars = (one: ScopedRule, other: ScopedRule): boolean =>

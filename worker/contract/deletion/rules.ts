@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { instant, name, timestamp } from "../fields.ts";
 import { deviceFilter } from "../fleet/devices.ts";
-import { deviceId } from "../fleet/selections.ts";
+import { deviceId, unusedTagList } from "../fleet/selections.ts";
 import { DEVICE_KINDS } from "../fleet/values.ts";
 import { MAX_WAIT_DAYS } from "../limits.ts";
 import { waitOptions } from "./guard.ts";
@@ -70,6 +70,7 @@ const ruleReport = z.object({
   on_hold: z.int().describe("Those that a hold keeps"),
   fleet: z.int().optional().describe("The devices that the rule decides over"),
   overruled: z.int().optional().describe("Silent devices in its scope that another rule decides over"),
+  unused_tags: unusedTagList,
   brake: brake.optional().describe("Given if the rule would exceed its share"),
 });
 export type RuleReport = z.output<typeof ruleReport>;

@@ -5,11 +5,17 @@ import { deviceFilter } from "./devices.ts";
 
 export const selectionRequest = z.strictObject({ filter: deviceFilter });
 
+export const unusedTagList = z
+  .array(z.string())
+  .optional()
+  .describe("Those of not_tag that no device has. They spare nothing, so check their spelling");
+
 export const selection = z.object({
   selection_id: z.string(),
   total_count: z.int(),
   expires_at: timestamp,
   sample_aliases: z.array(z.string()),
+  unused_tags: unusedTagList,
 });
 export type Selection = z.output<typeof selection>;
 

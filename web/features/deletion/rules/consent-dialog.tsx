@@ -69,6 +69,13 @@ export function ConsentDialog(props: ConsentDialogProps): JSX.Element {
               )}
             </Show>
           </p>
+          <Show when={report()?.unused_tags}>
+            {(tags) => (
+              <Callout tone="warning">
+                No device is tagged “{tags().join("” or “")}”, so that exception spares nothing.
+              </Callout>
+            )}
+          </Show>
           <Show when={!approves() && report()?.brake}>
             {(brake) => (
               <Callout

@@ -3,6 +3,7 @@ import { SAMPLE_ALIASES } from "../../../contract/limits.ts";
 import { queryRows } from "../../../db/client.ts";
 import { devices, lastStatus } from "../../../db/schema/devices.ts";
 import { criteriaOf, hasStatus, matchDevices } from "../../fleet/filter.ts";
+import { unusedTags } from "../../fleet/unused-tags.ts";
 import { opening } from "../devices/delete-devices.ts";
 import { freezeIds } from "../devices/frozen-ids.ts";
 import { admit } from "../guard/admit.ts";
@@ -50,6 +51,7 @@ export const findSilentDevices: Finder = async (services, rule, cutoff) => {
     on_hold: total("on_hold"),
     fleet: total("fleet"),
     overruled: total("overruled"),
+    ...(await unusedTags(db, rule.project_id, rule.not_tag)),
     brake: brakeOf(rule, counts, runs),
     async samples() {
       const rows = await queryRows<{ alias: string }>(

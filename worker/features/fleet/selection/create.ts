@@ -15,6 +15,7 @@ import { route } from "../../../platform/route.ts";
 import type { Database, Services } from "../../../platform/services.ts";
 import { criteriaOf, hasStatus, matchDevices } from "../filter.ts";
 import { lastingAlias, lastingCriteria } from "../lasting-names.ts";
+import { unusedTags } from "../unused-tags.ts";
 import { newSelectionId } from "./id.ts";
 
 /** About 2 MB. A larger selection waits in Postgres and is handed over this much at a time. */
@@ -112,11 +113,9 @@ export const createSelection = route({
   access: "device_manage",
   body: selectionRequest,
   response: selection,
-  handle: ({ services, actor, body: { filter } }) =>
-    freezeSelection(
-      services,
-      actor,
-      matchDevices(services.settings, actor.projectId, filter),
-      criteriaOf(filter),
-    ),
+  async handle({ services, actor, body: { filter } }) {
+    const match = matchDevices(services.settings, actor.projectId, filter);
+    const frozen = await freezeSelection(services, actor, match, criteriaOf(filter));
+    return { ...frozen, ...(await unusedTags(services.db, actor.projectId, filter.not_tag)) };
+  },
 });

@@ -22,6 +22,12 @@ function isLeftBehind({ id, kind, restores, values }: ImportRow, twins: readonly
   return Boolean(id && kind && kind !== "app" && (restores || isOlder));
 }
 
+/** Another console may list a re-enrolled device under its old name. Its check-in would make the live twin superseded. */
+function overtakenBy({ values }: ImportRow, device: Known, twins: readonly Known[]): Known | undefined {
+  const [own, given] = [device.last_seen_at ?? "", values.last_seen_at ?? ""];
+  return twins.find(({ last_seen_at: seen }) => seen && own < seen && seen < given);
+}
+
 /** The device that a row is about, by its id, else its DevEUI, else its serial number, else its name. */
 export function identify(
   find: Finder<Known>,
@@ -47,6 +53,13 @@ export function identify(
       return fault(
         "conflict",
         `The serial number is that of ${quoted(found.alias)}, but another device has the alias ${quoted(values.alias)}.`,
+      );
+    }
+    const twin = overtakenBy(row, found, bySerial);
+    if (twin) {
+      return fault(
+        "ambiguous_device",
+        `${quoted(twin.alias)} has the serial number of ${quoted(found.alias)} and was seen later, so this check-in may be its own. Add the id of one.`,
       );
     }
     if (exact.length > 0 || acceptsNearMisses) return found;

@@ -1,7 +1,7 @@
 import { MAX_DEVICE_TAGS } from "../../../contract/fleet/tag.ts";
 import type { DeviceKind } from "../../../contract/fleet/values.ts";
 import type { RowError } from "../../../contract/inventory/inventory.ts";
-import { IMPORTED_FIELDS } from "../../../contract/inventory/values.ts";
+import { IMPORTED_FIELDS, type ImportedField } from "../../../contract/inventory/values.ts";
 import { quoted, tidy } from "../files/cells.ts";
 import { type Finder, keyFor } from "../lookup.ts";
 import { identify, type Known, refuseChange, refuseNew } from "./identify.ts";
@@ -32,11 +32,16 @@ export interface PlanOptions {
   renames: boolean;
 }
 
-/** An empty cell clears nothing, and an old export cannot make a device look silent. */
+/** What a device reports anew as it is updated or moved, and what filters choose it by. */
+const CHANGING: ImportedField[] = ["agent_version", "os_version", "application_id"];
+
+/** An empty cell clears nothing, and an old export cannot make a device look silent or out of date. */
 function differences(device: Known, values: Values): Values {
   const changed: Values = {};
+  const isStale = values.last_seen_at && values.last_seen_at < (device.last_seen_at ?? "");
   for (const field of IMPORTED_FIELDS) {
     const [from, to] = [tidy(device[field] ?? ""), values[field]];
+    if (isStale && from && CHANGING.includes(field)) continue;
     if (to && (field === "last_seen_at" ? to > from : to !== from)) changed[field] = to;
   }
   return changed;
@@ -54,6 +59,11 @@ function identityClaims({ dev_eui, hardware_id, alias }: Values): string[] {
   return hardware_id
     ? claim("serial number", hardware_id, keyFor("hardware_id", hardware_id, "near"))
     : claim("alias", alias);
+}
+
+/** Two rows with one alias are about one device unless both have a serial number. These pair the others up. */
+function namesakeKey({ dev_eui, hardware_id, alias }: Values, side: "own" | "other"): string[] {
+  return alias && !dev_eui ? [`${Boolean(hardware_id) === (side === "own")} ${alias}`] : [];
 }
 
 /** What no two rows may share. Our own export can hold two devices with one serial number. */
@@ -88,6 +98,15 @@ function changeFor(find: Finder<Known>, row: ImportRow, options: PlanOptions): C
   if (tags.length + (device?.tags.length ?? 0) > MAX_DEVICE_TAGS) {
     return fault("invalid_value", `The device would have over ${MAX_DEVICE_TAGS} tags.`);
   }
+  // A replacement often takes over the name, and must not get the serial number or the tags of what it replaced.
+  const hasItsSerial = device && find("hardware_id", row.values.hardware_id, "near").includes(device);
+  const isNamesake = row.restores && device && device.id !== row.id && !row.values.dev_eui && !hasItsSerial;
+  if (isNamesake && Object.keys(values).length + tags.length > 0) {
+    return fault(
+      "conflict",
+      `Another device has the alias ${quoted(device.alias)} now. Rename that one first.`,
+    );
+  }
   return { row: row.row, kind, device, values, tags, platform: row.platform };
 }
 
@@ -101,7 +120,7 @@ export function planImport(find: Finder<Known>, read: ReadRows, options: PlanOpt
   // A stale row must not stand in for a later one that was left out: a rule would take the device for silent.
   const leftOut = new Map<string, { row: number; seen: string }>();
   const leaveOut = (row: number, values: Values, seen: string): void => {
-    for (const key of identityClaims(values).map(keyOfClaim))
+    for (const key of [...identityClaims(values).map(keyOfClaim), ...namesakeKey(values, "own")])
       leftOut.set(key, leftOut.get(key) ?? { row, seen });
   };
   for (const { row, values } of read.undated) leaveOut(row, values, "unknown, so perhaps later than any");
@@ -113,8 +132,10 @@ export function planImport(find: Finder<Known>, read: ReadRows, options: PlanOpt
       const how = seenAt(winner) > seenAt(row) ? "has a later check-in for" : "already has";
       return fault("duplicate_row", `Row ${winner.row} ${how} the ${what}.`);
     }
-    const [later] = identityClaims(row.values).flatMap((claimed) => leftOut.get(keyOfClaim(claimed)) ?? []);
-    return later && later.seen > seenAt(row) && !change.device
+    const later = [...identityClaims(row.values).map(keyOfClaim), ...namesakeKey(row.values, "other")]
+      .flatMap((key) => leftOut.get(key) ?? [])
+      .find(({ seen }) => seen > seenAt(row));
+    return later && !change.device
       ? fault(
           "duplicate_row",
           `Row ${later.row} may have a later check-in for this device. Mend that row first.`,

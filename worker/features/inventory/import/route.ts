@@ -12,6 +12,7 @@ import { quoted } from "../files/cells.ts";
 import { openFile } from "../files/open.ts";
 import { describeFile } from "../files/table.ts";
 import { readUpload } from "../files/upload.ts";
+import { findDue } from "./due.ts";
 import { type Change, planImport } from "./plan.ts";
 import { readRows } from "./read-rows.ts";
 import { applyPlan, findKnown } from "./statements.ts";
@@ -29,11 +30,13 @@ function describeChange({ row, device, values, tags }: Change): ImportResult["ch
   return { row, action: device ? "update" : "create", alias: device?.alias ?? values.alias ?? "", fields };
 }
 
-function warningsOf(renames: Change[], twins: RowNote[]): string[] {
+function warningsOf(renames: Change[], twins: RowNote[], due: Change[]): string[] {
   const devices = ({ length }: unknown[]): string =>
     `${formatCount(length)} ${length === 1 ? "device" : "devices"}`;
   const [rename, twin] = [renames[0], twins[0]];
   return [
+    due[0] &&
+      `An enforced rule will take ${devices(due)} of this file as silent, starting in row ${due[0].row}. To keep them, put them on hold, or set the rule to report first.`,
     rename &&
       `The file renames ${devices(renames)}, starting with ${quoted(rename.device?.alias ?? "")} to ${quoted(rename.values.alias ?? "")}.`,
     twin &&
@@ -64,6 +67,7 @@ export const importDevices = route({
       const find = await findKnown(services.db, actor.projectId, read.rows);
       const plan = planImport(find, read, options);
       const { errors } = plan;
+      const due = await findDue(services.db, actor.projectId, [...plan.creates, ...plan.updates]);
       const counts = {
         created: plan.creates.length,
         updated: plan.updates.length,
@@ -88,7 +92,7 @@ export const importDevices = route({
       const near_twins = findNearTwins(find, [...plan.updates, ...plan.creates]).sort(
         (a, b) => a.row - b.row,
       );
-      file.warnings.unshift(...warningsOf(renames, near_twins));
+      file.warnings.unshift(...warningsOf(renames, near_twins, due));
       const reading = describeFile(file, file.header?.columns ?? []);
       return { dry_run, ...counts, renamed: renames.length, errors, near_twins, changes, file: reading };
     }
