@@ -53,18 +53,22 @@ export function settleDelete(
   );
 }
 
-/** A device that got a report in during this round must have been spared, and no other. */
-export function expectSpared({ project, firstMark }: Turn, targets: Device[], deleted: Device[]): void {
-  project.verdicts.push(() => {
+/** Whether it got a report in during this round. That is known only once the round is over. */
+export function hasReported({ project, firstMark }: Turn, device: Device): boolean {
+  return [...project.rows].some(
+    ([mark, row]) => row.device === device && mark > firstMark && row.digest !== undefined,
+  );
+}
+
+/** A device that has reported must have been spared, and no other. */
+export function expectSpared(turn: Turn, targets: Device[], deleted: Device[]): void {
+  turn.project.verdicts.push(() => {
     for (const device of targets) {
-      const hasReported = [...project.rows].some(
-        ([mark, row]) => row.device === device && mark > firstMark && row.digest !== undefined,
-      );
       same(
         "no bystander lost",
         `Was ${device.name} spared for checking in?`,
         !deleted.includes(device),
-        hasReported,
+        hasReported(turn, device),
       );
     }
   });

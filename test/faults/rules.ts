@@ -1,4 +1,4 @@
-import { amidReports, expectSpared } from "./deletes.ts";
+import { amidReports, expectSpared, hasReported } from "./deletes.ts";
 import { Erasure } from "./erasures.ts";
 import { type Project, same, Violation } from "./model.ts";
 import { PATIENCE, type Stage } from "./stage.ts";
@@ -65,12 +65,17 @@ export async function runSilentRule(turn: Turn): Promise<void> {
     expectSpared(turn, free, deleted);
     if (!shown) return;
     const run = project.delete(shown.id, deleted);
-    // One that reported before the rule looked is not among its items at all.
-    run.skipped = Math.min(
-      Math.max(shown.skipped, silent.length - free.length),
-      silent.length - deleted.length,
-    );
-    same("exact counts", "The rule's run", [shown.succeeded, shown.skipped], [run.succeeded, run.skipped]);
+    // One that reported before the rule looked is not among its items at all, held or not.
+    run.skipped = Math.min(shown.skipped, silent.length - deleted.length);
+    project.verdicts.push(() => {
+      const held = silent.filter((device) => !free.includes(device) && !hasReported(turn, device));
+      same(
+        "exact counts",
+        "The rule's run",
+        [shown.succeeded, shown.skipped],
+        [run.succeeded, Math.max(run.skipped, held.length)],
+      );
+    });
   });
   stage.afterRound.push(async () => {
     await stage.sql("update device_last_status set last_seen_at = now() where device_id = any($1)", [
