@@ -13,6 +13,7 @@ import type { BenchOptions } from "./options.ts";
 import { measurePolicyTargets } from "./policy-targets.ts";
 import { asRow, type Finding, HEADER } from "./report.ts";
 import { measureRevocation } from "./revocation.ts";
+import { measureTrace } from "./trace.ts";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -52,6 +53,7 @@ const SUITES: Record<string, () => Promise<Finding[]>> = {
   ingest: () => measureIngest(options),
   history: () => measureHistory(options),
   activity: () => measureActivity(options),
+  trace: measureTrace,
   lists: onFleet(measureLists),
   filters: () => measureFilters(options),
   console: onFleet(measureFirstLoad),

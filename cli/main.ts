@@ -4,6 +4,7 @@ import { adminCommand } from "./commands/admin.ts";
 import { deployCommand, wranglerCommand } from "./commands/deploy.ts";
 import { devicesCommand } from "./commands/devices.ts";
 import { doctorCommand } from "./commands/doctor.ts";
+import { ledgerCommand } from "./commands/ledger.ts";
 import { migrateCommand } from "./commands/migrate.ts";
 import { receiptCommand } from "./commands/receipt.ts";
 import { simulateCommand } from "./commands/simulate.ts";
@@ -25,6 +26,7 @@ await new Command("fleetsweep")
   .addCommand(startCommand)
   .addCommand(devicesCommand)
   .addCommand(receiptCommand)
+  .addCommand(ledgerCommand)
   .addCommand(simulateCommand)
   .addCommand(deployCommand)
   .addCommand(migrateCommand)

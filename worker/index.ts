@@ -12,7 +12,9 @@ export { Selection } from "../durable-objects/selection.ts";
 export { HeartbeatBatcher } from "./heartbeat-batcher.ts";
 
 const jobs = features.flatMap((feature) => feature.jobs ?? []);
-const cronTasks = [...jobs.map(sweepStalled), ...features.flatMap((feature) => feature.cron ?? [])];
+const cronTasks = [...jobs.map(sweepStalled), ...features.flatMap((feature) => feature.cron ?? [])].sort(
+  (a, b) => Number(!a.first) - Number(!b.first),
+);
 
 export default {
   fetch: app.fetch,

@@ -8,6 +8,7 @@ import { withFilterFlags } from "../devices/filter-flags.ts";
 import { futureTime } from "../devices/future-time.ts";
 import { listDevices } from "../devices/list.ts";
 import { collectTags, tagDevices } from "../devices/tag.ts";
+import { traceDevice } from "../devices/trace.ts";
 import { exportDevices, importDevices } from "../devices/transfer.ts";
 import { command, notBlank, wholeNumber, withServerFlags } from "./flags.ts";
 
@@ -23,6 +24,11 @@ const list = withServerFlags(command("list", "show the devices that match"))
     ),
   )
   .action(listDevices);
+
+const trace = withServerFlags(command("trace", "find a deleted device, and who deleted it, when and why"))
+  .argument("<name>", "its id, alias, serial or DevEUI", notBlank)
+  .option("--limit <n>", "how many at most", wholeNumber(1, MAX_LISTED_DEVICES), DEFAULT_PAGE_ROWS)
+  .action(traceDevice);
 
 const importFile = withServerFlags(command("import", "add and update devices from an inventory file"))
   .argument("<file>", "CSV, a workbook, JSON or the export made before a delete; - for standard input")
@@ -77,9 +83,10 @@ const remove = selecting("delete", "preview, confirm and delete devices, and pur
   .action(deleteDevices);
 
 export const devicesCommand: Command = new Command("devices")
-  .description("list, import, export, tag and delete devices")
+  .description("list, import, export, tag and delete devices, and trace deleted ones")
   .addCommand(withFilterFlags(list))
   .addCommand(withFileFlags(importFile))
   .addCommand(withFilterFlags(exportFile))
   .addCommand(withFilterFlags(tag))
-  .addCommand(withFilterFlags(remove));
+  .addCommand(withFilterFlags(remove))
+  .addCommand(trace);

@@ -67,7 +67,7 @@ test("lost, failed and held messages do not arrive, and a released one does", as
 test("a doubled message arrives twice", async () => {
   app.faults.queue = "held";
   const runId = await deleteOneDevice();
-  const [message] = app.faults.held;
+  const message = app.faults.held.find(({ body }) => body.id === runId);
   const firstTrip = async () => {
     const [trip] = await app.gateway.record(() => app.faults.release([message]).then(() => purged(runId)));
     return trip.statements[0].query;

@@ -28,7 +28,7 @@ async function smoke({ key }, url = app.url, flags = "") {
 async function stored() {
   const [rows] = await app.sql(`select array(select d::text from devices d order by id) as devices,
     (select count(*) from device_heartbeats) as heartbeats, (select count(*) from device_last_status) as statuses`);
-  return { ...rows, objects: await app.faults.storedObjects() };
+  return { ...rows, objects: (await app.faults.storedObjects()).filter((key) => !key.startsWith("ledger/")) };
 }
 
 test("it takes one device through its life, and leaves the rest as it was", async () => {

@@ -2,19 +2,21 @@ import { type DriverFetch, REPEATABLE, type Trip } from "./round-trip.ts";
 
 export type Wake = (kind: string, id: string) => void;
 
+const WAKING = /insert into (audit_log|deleted_device_batches)/;
+
 const PROBE = JSON.stringify({
   query: `${REPEATABLE} select current_setting('fleetsweep.woken', true)`,
   params: [],
 });
 
 /**
- * The audit log's trigger may leave work for a job, and says so in a setting. A trip that writes an entry
+ * Triggers may leave work for a job, and say so in a setting. A trip that writes an audit entry or deletes devices
  * reads that as its last statement, so the job starts at once and costs no round trip. If the reply is
  * lost, the cron finds the work.
  */
 export function waking(send: DriverFetch) {
   return async (url: string, { wake, ...trip }: Trip & { wake: Wake }): ReturnType<DriverFetch> => {
-    if (!trip.body.includes("insert into audit_log")) return send(url, trip);
+    if (!WAKING.test(trip.body)) return send(url, trip);
     // Spliced as text, since an import's body is too large to parse again.
     const isBatch = trip.body.startsWith('{"queries":');
     const opening = isBatch ? trip.body.slice(0, -"]}".length) : `{"queries":[${trip.body}`;

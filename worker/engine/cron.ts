@@ -4,6 +4,8 @@ import type { Services } from "../platform/services.ts";
 export interface CronTask {
   name: string;
   run: (services: Services) => Promise<unknown>;
+  /** Runs before the sweeps and all other tasks. */
+  first?: boolean;
 }
 
 /** A failing task must not hold back the others, but the tick is still reported as failed. */

@@ -34,6 +34,7 @@ export const settingsSchema = z.object({
   OIDC_CLIENT_SECRET: z.string().min(1).optional(),
   PASSWORD_SIGN_IN: flag.default(true),
   APPROVER_MIN_AGE_SECONDS: integer(0, 365 * 86_400).default(86_400),
+  RESTORE_GRACE_SECONDS: integer(0, 30 * 86_400).default(86_400),
   SELECTION_TTL_SECONDS: integer(1, 86_400).default(900),
   DELETE_RATE_PER_MINUTE: integer(1, 1_000_000).default(10),
   OFFLINE_AFTER_SECONDS: integer(1, 365 * 86_400).default(1800),

@@ -18,9 +18,23 @@ function privateKeyOf(secret: string): KeyObject {
   return createPrivateKey({ key: Buffer.concat([PKCS8_PREFIX, seed]), format: "der", type: "pkcs8" });
 }
 
-export function publicKeyOf(secret: string): { key_id: string; public_key: string } {
-  const pem = createPublicKey(privateKeyOf(secret)).export({ format: "pem", type: "spki" }).toString();
+export interface PublicKey {
+  key_id: string;
+  public_key: string;
+}
+
+export function identifyKey(pem: string): PublicKey {
   return { key_id: sha256(pem).slice(0, KEY_ID_CHARS), public_key: pem };
+}
+
+/** The same however the JSON was laid out. */
+export function digestOf(document: object): string {
+  return sha256(canonical(document));
+}
+
+export function publicKeyOf(secret: string): PublicKey {
+  const pem = createPublicKey(privateKeyOf(secret)).export({ format: "pem", type: "spki" }).toString();
+  return identifyKey(pem);
 }
 
 export function signDocument<T extends object>(

@@ -12,8 +12,8 @@ export interface Sample {
 
 const SAMPLES_PER_TABLE = 4;
 const SECRET_ROWS_PER_TABLE = 200;
-/** Every project's deletes take turns by this one row, which holds no project's data. */
-const SHARED_TABLES = ["revocation_publisher"];
+/** All projects share these: the row that deletes take turns by, the public keys, and the ledger's numbering. */
+const SHARED_TABLES = ["revocation_publisher", "signing_keys", "ledger_entries"];
 
 /** The database as it is now, read from the catalog so that a new table needs no mention here. */
 export async function markDatabase(app: App) {

@@ -65,8 +65,10 @@ async function readLists({ api }: Account, material) {
   for (const route of lists) {
     const { status, body } = await send(api, { route, path: route.path, ...payloadsFor(route, material)[0] });
     const isOwn = (key, value) => typeof value === "string" || key.endsWith("id");
+    // An empty ledger is one line of JSON. Days are packed for all projects at once.
+    const read = route.path === "/admin/ledger" ? JSON.parse(body) : body;
     answers[nameOf(route)] =
-      `${status} ${typeof body === "string" ? body : JSON.stringify(body, (key, value) => (isOwn(key, value) ? "" : value))}`;
+      `${status} ${typeof read === "string" ? read.replace(/^history_days_to_pack .*/m, "") : JSON.stringify(read, (key, value) => (isOwn(key, value) ? "" : value))}`;
   }
   return answers;
 }

@@ -13,7 +13,7 @@ const app = useApp({ settings: ROOMY });
 const ALIAS =
   /[. ](alias|device_name|deviceName|end_device_ids\.device_id)\b|POST \/api\/devices body\.model/;
 const TAG = /[._ ]tags?\b/;
-const RECORDS = /^table (audit_log|bulk_operation_runs|deleted_device_batches)$/;
+const RECORDS = /^table (audit_log|bulk_operation_runs|deleted_device_batches|receipts)$/;
 
 /** What may outlive a device, and where, provided that its receipt says so. */
 const DISCLOSED = [
@@ -25,6 +25,11 @@ const DISCLOSED = [
     says: /Selections/,
     origin,
     place: /^do .*Selection/,
+  })),
+  ...[ALIAS, /with no other name/, /^(?!.*(hold|release)).*[. ]reason\b/].map((origin) => ({
+    says: /ledger.*aliases.*reason/,
+    origin,
+    place: /^R2 ledger$/,
   })),
   { says: /Exports/, origin: /./, place: /^R2 exports$/ },
   { says: /Worker logs/, origin: /^DevEUI/, place: /^log lorawan\.delete\./ },

@@ -70,5 +70,5 @@ test.each(["empty", "failing"])(
 
 test("a revoked hash is kept with nothing that names its device", async () => {
   const [row] = await app.sql("select * from revoked_tokens limit 1");
-  expect(Object.keys(row)).toEqual(["token_hash", "revoked_at", "replaced"]);
+  expect(Object.keys(row)).toEqual(["token_hash", "revoked_at", "replaced", "suspended"]);
 });

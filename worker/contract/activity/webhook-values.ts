@@ -13,6 +13,8 @@ export const IMPORTANT_EVENTS: readonly AuditEvent[] = [
   "operation.scheduled",
   "guard.changed",
   "device.hard_delete.completed",
+  "database.restored",
+  "device.hard_delete.undone",
   "device.purge.failed",
   "device.export.failed",
   "cleanup.completed",

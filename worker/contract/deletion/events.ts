@@ -1,6 +1,9 @@
 export const DELETION_AUDIT_EVENTS = [
   "device.hard_delete.request",
   "device.hard_delete.completed",
+  "device.hard_delete.recovered",
+  "device.hard_delete.undone",
+  "database.restored",
   "device.export.completed",
   "device.export.discarded",
   "device.export.downloaded",
@@ -33,6 +36,7 @@ export type DeletionLogEvent =
   | "device.purge.progress"
   | "lorawan.delete.request"
   | "lorawan.delete.completed"
+  | "ledger.refused"
   | "history.expired"
   | "cleanup.rule.evaluated"
   | "cleanup.rule.failed";

@@ -3,6 +3,7 @@ import { runStatus } from "../activity/runs.ts";
 import { timestamp } from "../fields.ts";
 
 export const RECEIPT_FORMAT = "fleetsweep-receipt/1";
+export const DEVICE_RECEIPT_FORMAT = "fleetsweep-device-receipt/1";
 
 export const receipt = z.object({
   format: z.literal(RECEIPT_FORMAT),
@@ -10,9 +11,10 @@ export const receipt = z.object({
   request_id: z.string(),
   project: z.object({ id: z.uuid(), name: z.string() }),
   requested_by: z.object({ user_id: z.int().nullable(), name: z.string() }),
-  requested_at: timestamp,
   reason: z.string().optional(),
   approved_by: z.string().optional(),
+  approved_at: timestamp.optional(),
+  requested_at: timestamp,
   deleted_at: timestamp,
   verified_at: timestamp.describe("When a separate check found zero rows"),
   status: runStatus.describe("Of the delete. One that was cancelled or failed covers the devices it reached"),
@@ -34,9 +36,27 @@ export const receipt = z.object({
 });
 export type Receipt = z.output<typeof receipt>;
 
-export const receiptKey = z.object({
+export const deviceReceipt = receipt
+  .omit({
+    status: true,
+    deleted: true,
+    skipped: true,
+    devices: true,
+    devices_sha256: true,
+    rows_deleted: true,
+    other_rows_deleted: true,
+  })
+  .extend({
+    format: z.literal(DEVICE_RECEIPT_FORMAT),
+    device: z.object({ id: z.uuid(), alias: z.string() }),
+    reason: z.string().optional().describe("Only if the delete was of this device alone"),
+  });
+export type DeviceReceipt = z.output<typeof deviceReceipt>;
+
+const publicKey = z.object({ key_id: z.string(), public_key: z.string().describe("PEM") });
+
+export const receiptKey = publicKey.extend({
   algorithm: z.literal("Ed25519"),
-  key_id: z.string(),
-  public_key: z.string().describe("PEM"),
+  retired_keys: z.array(publicKey).describe("What these signed stays valid"),
 });
 export type ReceiptKey = z.output<typeof receiptKey>;

@@ -4,8 +4,10 @@ import { deviceDeletes } from "./devices/index.ts";
 import { deviceExports } from "./exports/index.ts";
 import { guard } from "./guard/index.ts";
 import { history } from "./history/index.ts";
+import { ledger } from "./ledger/index.ts";
 import { receipts } from "./receipts/index.ts";
 import { rules } from "./rules/index.ts";
+import { trace } from "./trace/index.ts";
 
 export const deletion: readonly Feature[] = [
   deviceDeletes,
@@ -15,4 +17,6 @@ export const deletion: readonly Feature[] = [
   rules,
   deviceExports,
   receipts,
+  trace,
+  ledger,
 ];

@@ -21,6 +21,9 @@ const RECORDS = [
   "revoked_tokens",
   "deleted_dev_euis",
   "app_tombstones",
+  "trace_index",
+  "receipts",
+  "ledger_entries",
 ];
 const TELEMETRY = {
   sessions: "app_sessions",
@@ -80,7 +83,10 @@ const nonZero = (counts) => Object.fromEntries(Object.entries(counts).filter(([,
 
 test("the fixture fills every table in the catalog", async () => {
   const tables = await snapshot(app);
-  const empty = Object.keys(tables).filter((table) => tables[table].length === 0);
+  // The outbox empties itself.
+  const empty = Object.keys(tables).filter(
+    (table) => tables[table].length === 0 && table !== "ledger_outbox",
+  );
   expect(
     empty,
     "Give these tables rows in fullProject, in test/api/deletion/cleanup/full-project.ts",

@@ -41,6 +41,13 @@ function seedTheRest(app: App, projectId: string, runId: string) {
      signed_out as (insert into ended_logins values ($2::uuid::text, 'infinity')),
      pending as (insert into pending_device_batches (run_id, seq, device_ids) values ($2, 0, '{}')),
      due as (insert into due_devices values ($2, $2)),
+     receipt as (insert into receipts values ($2, '{}')),
+     own_receipt as (insert into device_receipts values ($2, $2, '{}')),
+     noticed as (insert into restores (is_open) values (false) returning id),
+     recovered as (
+       insert into restored_runs (run_id, restore_id, first_run_id, had_begun, is_settled) select $2, id, $2, false, true from noticed
+     ),
+     returned as (insert into returned_devices (id, run_id) values ($2, $2)),
      staged as (insert into export_staging values ($2, $2, '{}')),
      hook as (
        insert into webhooks (id, project_id, format, state, sealed, shown_url, origin, created_by)
@@ -97,6 +104,8 @@ const VOLATILE = "{last_used_at,claimed_at,counts}";
 
 /** Every row of every table in the catalog. A partitioned table is read through its parent. */
 export async function snapshot(app: App) {
+  const waiting = "select 1 from ledger_outbox union all select 1 from trace_index where keys is null";
+  await until(async () => (await app.sql(waiting)).length === 0);
   const tables = await app.sql(
     `select relname from pg_class
      where relkind in ('r', 'p') and not relispartition and relnamespace = 'public'::regnamespace`,

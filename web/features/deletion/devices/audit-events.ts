@@ -21,6 +21,8 @@ const ORIGINS: Record<string, string> = {
   dev_eui: "Chosen by DevEUI",
   cleanup: "Part of a data cleanup",
   rule: "Chosen by a rule",
+  restore:
+    "Repeats a delete that a database restore had lost. If an owner cancels it, the devices work again",
 };
 
 export function describeOrigin({ source, filter }: Record<string, unknown>): string | undefined {

@@ -1,10 +1,11 @@
-import { useParams } from "@solidjs/router";
+import { useParams, useSearchParams } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import { Printer } from "lucide";
 import { For, Show } from "solid-js";
-import type { Receipt } from "../../../../worker/contract/deletion/receipts.ts";
+import type { DeviceReceipt, Receipt } from "../../../../worker/contract/deletion/receipts.ts";
 import { createQuery } from "../../../api/query.ts";
 import { RowCounts } from "../../../bulk/row-counts.tsx";
+import { firstParam } from "../../../table/url-filters.ts";
 import { Button } from "../../../ui/button.tsx";
 import { Callout } from "../../../ui/callout.tsx";
 import { Fact, Facts } from "../../../ui/card.tsx";
@@ -13,6 +14,7 @@ import { counted, formatNumber, sum } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
 import { Page, RecordView } from "../../../ui/page.tsx";
 import { DEVICE } from "../../fleet/labels.ts";
+import { RestoreNotes } from "./restore-notes.tsx";
 import "./receipt-page.css";
 
 /** Paper is read in other time zones. */
@@ -27,22 +29,36 @@ function Section(props: { title: string; children: JSX.Element }): JSX.Element {
   );
 }
 
-function Document(props: { receipt: Receipt }): JSX.Element {
-  const rows = () => counted(sum(Object.values(props.receipt.rows_deleted)), ["history row", "history rows"]);
+function headline(receipt: Receipt | DeviceReceipt): string {
+  if ("device" in receipt) return `${receipt.device.alias} and its history were deleted`;
+  const rows = counted(sum(Object.values(receipt.rows_deleted)), ["history row", "history rows"]);
+  return `${counted(receipt.deleted, DEVICE)} and ${rows} were deleted`;
+}
+
+function Document(props: { receipt: Receipt | DeviceReceipt }): JSX.Element {
+  const whole = () => ("device" in props.receipt ? undefined : props.receipt);
+  const listed = () => ("device" in props.receipt ? [props.receipt.device] : props.receipt.devices);
   return (
     <article class="receipt">
       <Section title="What was done">
-        <Callout
-          tone="success"
-          title={`${counted(props.receipt.deleted, DEVICE)} and ${rows()} were deleted`}
-        >
-          A separate check found no history of these devices left on {utc(props.receipt.verified_at)}.
+        <Show when={whole()}>
+          <RestoreNotes runId={props.receipt.operation_id} />
+        </Show>
+        <Callout tone="success" title={headline(props.receipt)}>
+          A separate check found no history of {whole() ? "these devices" : "this device"} left on{" "}
+          {utc(props.receipt.verified_at)}.
         </Callout>
         <Facts>
           <Fact label="Project">{props.receipt.project.name}</Fact>
           <Fact label="Requested by">{props.receipt.requested_by.name}</Fact>
-          <Fact label="Skipped">{formatNumber(props.receipt.skipped)}</Fact>
-          <Fact label="Outcome">{props.receipt.status === "completed" ? "Completed" : "Stopped early"}</Fact>
+          <Show when={whole()}>
+            {(run) => (
+              <>
+                <Fact label="Skipped">{formatNumber(run().skipped)}</Fact>
+                <Fact label="Outcome">{run().status === "completed" ? "Completed" : "Stopped early"}</Fact>
+              </>
+            )}
+          </Show>
           <Fact label="Requested" wide>
             {utc(props.receipt.requested_at)}
           </Fact>
@@ -67,9 +83,13 @@ function Document(props: { receipt: Receipt }): JSX.Element {
           </Fact>
         </Facts>
       </Section>
-      <Section title="Rows deleted">
-        <RowCounts rows={props.receipt.rows_deleted} none="These devices had no history." />
-      </Section>
+      <Show when={whole()}>
+        {(run) => (
+          <Section title="Rows deleted">
+            <RowCounts rows={run().rows_deleted} none="These devices had no history." />
+          </Section>
+        )}
+      </Show>
       <Section title="Not covered">
         <ul class="receipt-limits">
           <For each={props.receipt.not_covered}>{(limit) => <li>{limit}</li>}</For>
@@ -80,9 +100,13 @@ function Document(props: { receipt: Receipt }): JSX.Element {
           <Fact label={`Ed25519, key ${props.receipt.key_id}`}>
             <code>{props.receipt.signature}</code>
           </Fact>
-          <Fact label="SHA-256 of the device list">
-            <code>{props.receipt.devices_sha256}</code>
-          </Fact>
+          <Show when={whole()}>
+            {(run) => (
+              <Fact label="SHA-256 of the device list">
+                <code>{run().devices_sha256}</code>
+              </Fact>
+            )}
+          </Show>
         </dl>
         <p class="muted">
           The signature is over the JSON form of this receipt. Check it offline with{" "}
@@ -92,7 +116,7 @@ function Document(props: { receipt: Receipt }): JSX.Element {
       </Section>
       <Section title="Devices">
         <Show
-          when={props.receipt.devices}
+          when={listed()}
           fallback={<p class="muted">There are too many to print. The device list is a file of its own.</p>}
         >
           {(devices) => (
@@ -115,8 +139,10 @@ function Document(props: { receipt: Receipt }): JSX.Element {
 export default function ReceiptPage(): JSX.Element {
   const params = useParams();
   const id = () => encodeURIComponent(params.id ?? "");
-  const path = () => `/api/bulk-operations/${id()}/receipt`;
-  const query = createQuery<Receipt>(path);
+  const [search] = useSearchParams();
+  const device = () => encodeURIComponent(firstParam(search.device) ?? "");
+  const path = () => `/api/bulk-operations/${id()}/receipt${device() && `/devices/${device()}`}`;
+  const query = createQuery<Receipt | DeviceReceipt>(path);
   return (
     <RecordView
       query={query}
@@ -129,8 +155,10 @@ export default function ReceiptPage(): JSX.Element {
           parent={{ label: "Operation", href: href(`/operations/${id()}`) }}
           actions={
             <>
-              <DownloadButton path={`${path()}/devices`}>Device list</DownloadButton>
-              <DownloadButton path={path()} filename={`fleetsweep-receipt-${id()}.json`}>
+              <Show when={!device()}>
+                <DownloadButton path={`${path()}/devices`}>Device list</DownloadButton>
+              </Show>
+              <DownloadButton path={path()} filename={`fleetsweep-receipt-${device() || id()}.json`}>
                 Signed JSON
               </DownloadButton>
               <Button variant="primary" icon={Printer} onClick={() => window.print()}>

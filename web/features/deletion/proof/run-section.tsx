@@ -3,17 +3,21 @@ import { Show } from "solid-js";
 import type { Run } from "../../../../worker/contract/activity/runs.ts";
 import { RunDevices } from "./deleted-devices.tsx";
 import { ExportCard } from "./export-card.tsx";
+import { RestoreNotes } from "./restore-notes.tsx";
 import { WayBack } from "./way-back.tsx";
 
 /** What a run that deletes devices adds to its page. It is settled only once the run has ended. */
 export default function RunSection(props: { run: Run; onChanged: () => void }): JSX.Element {
   return (
-    <Show when={props.run.finished_at && props.run.succeeded > 0}>
-      <Show when={props.run.export_status}>
-        <ExportCard runId={props.run.id} onChanged={props.onChanged} />
+    <>
+      <RestoreNotes runId={props.run.id} />
+      <Show when={props.run.finished_at && props.run.succeeded > 0}>
+        <Show when={props.run.export_status}>
+          <ExportCard runId={props.run.id} onChanged={props.onChanged} />
+        </Show>
+        <RunDevices run={props.run} />
+        <WayBack run={props.run} />
       </Show>
-      <RunDevices run={props.run} />
-      <WayBack run={props.run} />
-    </Show>
+    </>
   );
 }

@@ -9,14 +9,6 @@ const MAX_NAMESAKES = 1000;
 /** Whether an entry has one of these keys, which are as audit_subjects writes them. */
 const mentions = (keys: SQL): SQL => sql`audit_subjects(project_id, event, details) && ${keys}`;
 
-/** Gives id and run_id of the project's deleted devices that have one of these ids, or had this alias. */
-function deletedNamed(projectId: string, ids: SQL, alias: string): SQL {
-  return sql`
-    select item.id, run_id
-    from bulk_operation_runs run join deleted_device_batches on run_id = run.id, unnest(device_ids, aliases) item (id, alias)
-    where project_id = ${projectId} and (item.id = any(${ids}) or lower(item.alias) = lower(${alias}))`;
-}
-
 /**
  * Matches the entries that name a device with this id or alias, now or earlier, and all those of the run
  * that deleted it. A run that only skipped the device is not about it, as its entries say "deleted".
@@ -33,7 +25,7 @@ export async function aboutDevice(db: Database, projectId: string, name: string)
           where ${mentions(sql`array[${key("alias", sql`lower(${name})`)}]`)}
       )
       select ${key("device", sql`id`)} as device, ${key("run", sql`run_id`)} as run
-      from named full join (${deletedNamed(projectId, sql`array(select id from named)`, name)}) deleted using (id)
+      from named full join deleted_named(${projectId}, array(select id from named), ${name}) deleted using (id)
       where id is not null limit ${MAX_NAMESAKES + 1}`,
   );
   if (found.length > MAX_NAMESAKES) {

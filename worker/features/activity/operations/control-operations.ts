@@ -4,17 +4,17 @@ import { run, startRunRequest } from "../../../contract/activity/runs.ts";
 import { deletePreview, idempotencyHeaders } from "../../../contract/deletion/devices.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../../contract/limits.ts";
-import { queryRows } from "../../../db/client.ts";
 import { endRun, findKind } from "../../../engine/runs/advance.ts";
 import { onceForKey } from "../../../engine/runs/idempotency.ts";
 import { readRun, startedReply } from "../../../engine/runs/read.ts";
-import { cancelPending } from "../../../engine/runs/waiting.ts";
+import { cancelPending, changePending, claimPending } from "../../../engine/runs/waiting.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
 import { requireScope } from "../../access/auth/authorize.ts";
 import { requireOwner } from "../../deletion/owner.ts";
+import { undoing } from "../../deletion/restore/undo.ts";
 import { anyRunScope } from "./read-operations.ts";
 import { findRun, runKinds } from "./run-kinds.ts";
 
@@ -65,11 +65,15 @@ export const cancelOperation = route({
   response: run,
   async handle({ services, actor, params }) {
     const { row, kind } = await controlledRun(services, actor, params.id);
+    const undo = undoing(services, actor, row);
     const why = `Cancelled by ${actor.username}`;
     const withdrawal = cancelPending(services, actor, sql`id = ${row.id} and status = 'pending'`, why);
-    if (row.status === "pending" && (await queryRows(services.db, withdrawal)).length > 0)
+    if (
+      row.status === "pending" &&
+      (await changePending(services, [claimPending(row.id), withdrawal, ...undo]))
+    )
       return readRun(services, actor, row.id);
-    if (kind.runsToEnd && row.status !== "cancelled")
+    if ((kind.runsToEnd || undo.length > 0) && row.status !== "cancelled")
       throw new ApiError("Conflict", "This operation always runs to its end.");
     const cancelled = await endRun(services, kind, row, "cancelled", why);
     if (!cancelled && row.status !== "cancelled")

@@ -108,6 +108,8 @@ function toMetrics({ counts, ...open }: Totals): Metric[] {
       open.days_to_pack,
     ),
     gauge("webhook_deliveries_pending", "Deliveries that wait for an attempt.", open.pending_deliveries),
+    gauge("ledger_entries_waiting", "Facts that are not yet written to the ledger.", open.waiting_entries),
+    gauge("ledger_oldest_waiting_seconds", "Age of the oldest of them.", open.oldest_entry_seconds),
     ...runMetrics(counts),
   ];
 }

@@ -13,6 +13,8 @@ export interface Totals {
   stopped_rules: number;
   days_to_pack: number;
   pending_deliveries: number;
+  waiting_entries: number;
+  oldest_entry_seconds: number;
 }
 
 const oldest = (since: SQL): SQL => sql`coalesce(extract(epoch from now() - min(${since})), 0)::int`;
@@ -20,11 +22,15 @@ const oldest = (since: SQL): SQL => sql`coalesce(extract(epoch from now() - min(
 /** Ended work is read from the running totals, so the cost does not grow with the number of runs. */
 export async function readTotals(db: Database, projectId: string): Promise<Totals> {
   const ours = sql`project_of_run(run_id) = ${projectId}`;
+  // Users and keys belong to no project, so each project shows that they wait.
+  const outbox = sql`ledger_outbox where coalesce(project_id = ${projectId}, true)`;
   const rows = await queryRows<Totals>(
     db,
     sql`
       select
         ${daysToPack} as days_to_pack,
+        (select count(*)::int from ${outbox}) as waiting_entries,
+        (select ${oldest(sql`created_at`)} from ${outbox}) as oldest_entry_seconds,
         (select sum_counts(counts) from project_totals where project_id = ${projectId}) as counts,
         (select ${oldest(sql`enqueued_at`)} from purge_jobs where status in ('queued', 'running') and ${ours})
           as oldest_purge_seconds,

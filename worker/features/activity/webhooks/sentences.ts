@@ -53,6 +53,12 @@ const SENTENCES: Record<string, Sentence> = {
   "guard.changed": ({ approval_above }, actor) => `${actor} changed the guard: ${guarded(approval_above)}.`,
   "device.hard_delete.request": ({ count }, actor) => `${actor} asked to delete ${counted(count, "device")}.`,
   "device.hard_delete.completed": deleted,
+  "database.restored": ({ returned, on_hold, rules_paused }) =>
+    `The database was restored, which brought back ${counted(returned, "deleted device")}. Each is refused, and is deleted again unless an owner cancels that. Kept on hold: ${on_hold}. Rules paused: ${rules_paused}.`,
+  "device.hard_delete.recovered": ({ deleted }, actor) =>
+    `A database restore had lost the record that ${actor} deleted ${counted(deleted, "device")}. It is back from the ledger.`,
+  "device.hard_delete.undone": ({ count }, actor) =>
+    `${actor} undid a delete after a database restore, and kept ${counted(count, "device")}.`,
   "device.purge.completed": ({ count }) =>
     `The history of ${counted(count, "deleted device")} is purged. A check found no row left.`,
   "device.purge.failed": ({ error }, actor) =>

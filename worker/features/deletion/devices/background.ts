@@ -10,7 +10,7 @@ import { ApiError } from "../../../platform/errors.ts";
 import { validate } from "../../../platform/input.ts";
 import type { Services } from "../../../platform/services.ts";
 import { resolveTargets } from "../../fleet/targets.ts";
-import { admit } from "../guard/admit.ts";
+import { admit, type Weight } from "../guard/admit.ts";
 import {
   closing,
   type DeleteRun,
@@ -29,6 +29,9 @@ function asDeleteRun(row: RunRow): DeleteRun {
   const params = deleteParams.parse(row.params);
   return { id: row.id, projectId: row.project_id, userId: row.user_id, count: row.total_items, params };
 }
+
+/** What is deleted again after a restore has passed the guard once. */
+const weightOf = ({ params }: DeleteRun): Weight => (params.redoes ? "never" : "devices");
 
 function asDeleteRequest({ ids, selection_id, params }: StartRunRequest): BulkDeleteRequest {
   return { ...validate(deleteOptions, params, "params"), device_ids: ids, selection_id };
@@ -71,7 +74,7 @@ async function retry(services: Services, actor: ProjectActor, failed: RunRow): P
         update pending_device_batches set run_id = ${run.id}, created_at = now() where run_id = ${failed.id} returning 1
       )
       select insist(exists (select from moved))`,
-    admit(run.id, "devices"),
+    admit(run.id, weightOf(run)),
   ]);
   await enqueueRun(services, run.id);
   return run.id;
@@ -84,7 +87,7 @@ export const backgroundDelete: RunKind = {
   scope: "device_manage",
   start,
   retry,
-  admit: ({ id }) => [admit(id, "devices")],
+  admit: (row) => [admit(row.id, weightOf(asDeleteRun(row)))],
   review: (services, row) => reviewFrozen(services, row, asDeleteRun(row).params),
   async preview(services, actor, sent) {
     const request = asDeleteRequest(sent);

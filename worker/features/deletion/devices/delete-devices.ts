@@ -105,7 +105,7 @@ export function closing({ id, params, count }: DeleteRun, spentMs = 0): SQL[] {
   const status = params.purge_history ? (params.export ? "waiting" : "queued") : "kept";
   return [
     ...(params.export ? [createExport(id)] : []),
-    closeDelete(id, { status }, sql`${count}::int`, spentMs),
+    closeDelete(id, { status, unlinkTables: params.unlink_tables }, sql`${count}::int`, spentMs),
   ];
 }
 

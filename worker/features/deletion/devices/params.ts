@@ -15,6 +15,9 @@ export const deleteParams = z.object({
   dev_eui_hash: z.string().optional(),
   reason: z.string().optional(),
   not_before: z.string().optional(),
+  /** After a database restore: the run whose delete this one repeats, and the tables that it only unlinked. */
+  redoes: z.string().optional(),
+  unlink_tables: z.array(z.string()).optional(),
   purge_history: z.boolean(),
   /** Keeps each device's record until the run's export has it. */
   export: z.boolean().optional(),

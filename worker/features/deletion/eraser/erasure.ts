@@ -58,7 +58,10 @@ export const isErasable: SQL = sql`hold_reason is null`;
 export function erasableDevices(erasure: Erasure, batch?: number): SQL {
   if ("projectId" in erasure) return sql`${liveDevices(erasure)} and ${isErasable}`;
   const only = batch === undefined ? sql`` : sql`and seq = ${batch}`;
-  return sql`select unnest(device_ids) as id from deleted_device_batches where run_id = ${erasure.deletedBy} ${only}`;
+  // One that a restore has brought back is not deleted for now.
+  return sql`
+    select id from deleted_device_batches, unnest(device_ids) listed (id)
+    where run_id = ${erasure.deletedBy} ${only} and not exists (select from returned_devices where id = listed.id)`;
 }
 
 export function heldDevices(erasure: LiveErasure): SQL {

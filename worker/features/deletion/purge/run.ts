@@ -9,6 +9,8 @@ import type { Counts } from "../eraser/count.ts";
 import { type Purge, unlinked } from "../eraser/erasure.ts";
 import type { Removed } from "../eraser/remove.ts";
 import { cursorSchema, planStep, type Step } from "../eraser/step.ts";
+import { buildReceipt } from "../receipts/build-receipt.ts";
+import { keepReceipt } from "../receipts/kept-receipt.ts";
 
 type Job = typeof purgeJobs.$inferSelect;
 
@@ -37,10 +39,17 @@ async function take({ db, log }: Services, job: Job, { cursor, sweep }: Step): P
   }
 }
 
-async function complete({ db, log }: Services, job: Job): Promise<void> {
+/** The receipt commits with the verdict, so nothing that changes later can change it. */
+async function complete(services: Services, job: Job): Promise<void> {
+  const { db, log } = services;
+  const receipt = await buildReceipt(services, job.run_id);
   const from = sql`from purge_jobs job join bulk_operation_runs run on run.id = job.run_id where run.id = ${job.run_id}`;
   const rows = await transact<{ rows_deleted: Counts; duration_ms: number }>(db, [
-    claim(job, sql`status = 'completed', verified_at = now(), cursor = '{}', cursor_relation = null`),
+    claim(
+      job,
+      sql`status = 'completed', verified_at = ${receipt.verified_at}, cursor = '{}', cursor_relation = null`,
+    ),
+    ...keepReceipt(services, receipt),
     runAuditEntry(
       "device.purge.completed",
       sql`jsonb_build_object('count', (select sum(size) from deleted_device_batches where run_id = run.id),

@@ -3,11 +3,8 @@ import { sql } from "drizzle-orm";
 import type { RunStatus } from "../../../contract/activity/runs.ts";
 import { RECEIPT_FORMAT, type Receipt } from "../../../contract/deletion/receipts.ts";
 import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
-import { queryRows } from "../../../db/client.ts";
+import { onlyRow, queryRows } from "../../../db/client.ts";
 import { toIso } from "../../../db/schema/columns.ts";
-import type { ProjectActor } from "../../../platform/actor.ts";
-import { ApiError, notFound } from "../../../platform/errors.ts";
-import { uuidOrNotFound } from "../../../platform/input.ts";
 import type { Services } from "../../../platform/services.ts";
 import { signDocument } from "../../../platform/signing.ts";
 
@@ -17,7 +14,8 @@ const NOT_COVERED = [
   "What admins wrote about the devices, such as tags and the reasons for holds and deletes, in the audit log.",
   "Exports and downloads of the data, including one made by this operation.",
   "Hashes of the devices' tokens, serials, DevEUIs and other identifiers, kept so that the devices are refused and can be traced.",
-  "App reports that named neither a device nor one of its sessions, and so were never linked to one.",
+  "The ledger, which keeps the devices' ids and aliases, those hashes, this delete's reason and its receipt outside the database.",
+  "App reports that were never linked to a device, as when they named neither one nor its session.",
   "Selections, which keep the devices' ids and some aliases until they expire.",
   "Worker logs, and whatever the devices or other systems hold.",
 ];
@@ -27,8 +25,6 @@ interface Facts {
   request_id: string;
   project: Receipt["project"];
   requested_by: Receipt["requested_by"];
-  reason: string | null;
-  approved_by: string | null;
   status: RunStatus;
   skipped: number;
   created_at: string;
@@ -38,31 +34,33 @@ interface Facts {
   other_rows_deleted: Record<string, number>;
   unlink_tables: string[];
   keeps_input: boolean;
+  reason: string | null;
+  approved_by: string | null;
+  approved_at: string;
+  some_returned: boolean;
 }
 
 /** A cleanup erases app telemetry itself, before its purge, and not only that of its devices. */
-export async function findVerified({ db }: Services, actor: ProjectActor, id: string): Promise<Facts> {
-  const [found] = await queryRows<Facts & { purge: string | null }>(
+async function readFacts({ db }: Services, id: string): Promise<Facts> {
+  const found = await queryRows<Facts>(
     db,
     sql`
       select run.id, run.request_id, run.status, run.created_at, run.finished_at,
         (run.skipped - run.held_rows)::int as skipped, run.keeps_input,
-        run.params ->> 'reason' as reason, run.approved_by,
         json_build_object('id', project.id, 'name', project.name) as project,
         json_build_object('user_id', run.actor_id, 'name', run.actor_name) as requested_by,
-        job.status as purge, job.verified_at, job.unlink_tables,
+        run.params ->> 'reason' as reason, run.approved_by, run.approved_at,
+        coalesce(job.verified_at, now()) as verified_at, job.unlink_tables,
+        exists (select from restored_runs where run_id = run.id and returned > 0) as some_returned,
         add_counts(job.rows_deleted, run.device_rows) as rows_deleted,
         (select coalesce(jsonb_object_agg(key, value::bigint - coalesce((run.device_rows ->> key)::bigint, 0)), '{}')
          from jsonb_each_text(run.rows_removed - 'devices')) as other_rows_deleted
       from bulk_operation_runs run
       join projects project on project.id = run.project_id
-      left join purge_jobs job on job.run_id = run.id
-      where run.id = ${uuidOrNotFound(id, "operation")} and run.project_id = ${actor.projectId}`,
+      join purge_jobs job on job.run_id = run.id
+      where run.id = ${id}`,
   );
-  if (!found) throw notFound("operation");
-  if (found.purge === "completed") return found;
-  const why = found.purge ? `Its purge is ${found.purge}` : "It has no purge";
-  throw new ApiError("Conflict", `A receipt needs a verified purge of deleted devices. ${why}.`);
+  return onlyRow(found);
 }
 
 type Named = NonNullable<Receipt["devices"]>;
@@ -84,7 +82,9 @@ export function asLines(devices: Named): string {
   return devices.map(({ id, alias }) => `${JSON.stringify({ id, alias })}\n`).join("");
 }
 
-export async function buildReceipt(services: Services, facts: Facts): Promise<Receipt> {
+/** For a run whose purge has passed its check. One that is not marked as verified yet is dated now. */
+export async function buildReceipt(services: Services, runId: string): Promise<Receipt> {
+  const facts = await readFacts(services, runId);
   const digest = createHash("sha256");
   let devices: Named | null = [];
   let deleted = 0;
@@ -100,9 +100,9 @@ export async function buildReceipt(services: Services, facts: Facts): Promise<Re
     request_id: facts.request_id,
     project: facts.project,
     requested_by: facts.requested_by,
+    ...(facts.reason && { reason: facts.reason }),
+    ...(facts.approved_by && { approved_by: facts.approved_by, approved_at: toIso(facts.approved_at) }),
     requested_at: toIso(facts.created_at),
-    ...(facts.reason !== null && { reason: facts.reason }),
-    ...(facts.approved_by !== null && { approved_by: facts.approved_by }),
     deleted_at: toIso(facts.finished_at),
     verified_at: toIso(facts.verified_at),
     status: facts.status,
@@ -116,6 +116,11 @@ export async function buildReceipt(services: Services, facts: Facts): Promise<Re
       ...(unlinked ? [`Any other rows in ${unlinked}, which were kept without their link to a device.`] : []),
       ...(facts.keeps_input
         ? ["The search, filter or list that was typed into this delete, in its record and audit entries."]
+        : []),
+      ...(facts.some_returned
+        ? [
+            "Devices of this delete that a database restore brought back before this check. Deleting them again has a receipt of its own.",
+          ]
         : []),
       ...NOT_COVERED,
     ],

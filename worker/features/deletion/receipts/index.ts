@@ -1,11 +1,13 @@
-import { receipt, receiptKey } from "../../../contract/deletion/receipts.ts";
+import { z } from "zod";
+import { deviceReceipt, receipt, receiptKey } from "../../../contract/deletion/receipts.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { RUN_SCOPES } from "../../../contract/scopes.ts";
 import type { Feature } from "../../../engine/feature.ts";
 import { route } from "../../../platform/route.ts";
-import { publicKeyOf } from "../../../platform/signing.ts";
 import { streamOf } from "../../../platform/streams.ts";
-import { asLines, buildReceipt, deletedBatches, findVerified } from "./build-receipt.ts";
+import { asLines, deletedBatches } from "./build-receipt.ts";
+import { keptDeviceReceipt, keptReceipt } from "./kept-receipt.ts";
+import { publishedKeys } from "./keys.ts";
 
 const NDJSON = "application/x-ndjson";
 const access = [...RUN_SCOPES.devices, "audit_read"] as const;
@@ -17,8 +19,18 @@ const showReceipt = route({
   access,
   params: idParams,
   response: receipt,
+  handle: async ({ services, actor, params }) => keptReceipt(services, actor.projectId, params.id),
+});
+
+const showDeviceReceipt = route({
+  method: "GET",
+  path: "/api/bulk-operations/:id/receipt/devices/:device_id",
+  summary: "A signed receipt for one device of a verified purge, which names no other",
+  access,
+  params: idParams.extend({ device_id: z.string() }),
+  response: deviceReceipt,
   handle: async ({ services, actor, params }) =>
-    buildReceipt(services, await findVerified(services, actor, params.id)),
+    keptDeviceReceipt(services, actor.projectId, params.id, params.device_id),
 });
 
 const listReceiptDevices = route({
@@ -29,7 +41,7 @@ const listReceiptDevices = route({
   params: idParams,
   response: NDJSON,
   async handle({ services, actor, params }) {
-    const { id } = await findVerified(services, actor, params.id);
+    const { operation_id: id } = await keptReceipt(services, actor.projectId, params.id);
     async function* lines(): AsyncGenerator<string> {
       for await (const batch of deletedBatches(services, id)) yield asLines(batch);
     }
@@ -45,13 +57,13 @@ const listReceiptDevices = route({
 const showKey = route({
   method: "GET",
   path: "/api/receipt-key",
-  summary: "The public key that verifies receipts",
+  summary: "The public keys that verify receipts and the ledger",
   access: "public",
   response: receiptKey,
-  handle: async ({ services }) => ({
-    algorithm: "Ed25519" as const,
-    ...publicKeyOf(services.settings.RECEIPT_SIGNING_KEY),
-  }),
+  handle: async ({ services }) => publishedKeys(services),
 });
 
-export const receipts: Feature = { name: "Receipts", routes: [showReceipt, listReceiptDevices, showKey] };
+export const receipts: Feature = {
+  name: "Receipts",
+  routes: [showReceipt, listReceiptDevices, showDeviceReceipt, showKey],
+};

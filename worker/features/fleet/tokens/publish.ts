@@ -13,8 +13,8 @@ const KIND = "revocations";
 
 /**
  * Writes every shard anew from Postgres, never from what KV holds, so publishers cannot lose each
- * other's entries and a restored database brings its devices back. The edge answers "deleted", so
- * replaced tokens are left to Postgres.
+ * other's entries. The edge answers "deleted" and is slow to forget, so replaced tokens, and those that
+ * an owner may yet give back after a restore, are left to Postgres.
  */
 export async function publishRevocations(services: Services): Promise<"published" | "deferred"> {
   const [turn] = await queryRows<{ shards: Record<string, string> | null }>(
@@ -26,7 +26,8 @@ export async function publishRevocations(services: Services): Promise<"published
         select json_object_agg(shard, entries) from (
           select left(token_hash, 1) as shard, string_agg(substr(token_hash, 2, ${ENTRY_CHARS}), ',') as entries
           from (
-            select token_hash from revoked_tokens where not replaced order by revoked_at desc limit ${PUBLISHED_TOKENS}
+            select token_hash from revoked_tokens where not replaced and not suspended
+            order by revoked_at desc limit ${PUBLISHED_TOKENS}
           ) recent
           group by 1
         ) grouped

@@ -75,6 +75,7 @@ export async function asApp<Result = null>(
       ),
       device as materialized (
         select id from devices where id = any(array(select coalesce(named_device, session_device) from named))
+          and not is_refused(id)
         order by id for key share
       ),
       verdict as materialized (

@@ -1,13 +1,14 @@
-import { sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import {
   type AppRegistration,
   appRegistered,
   appRegistration,
 } from "../../../../contract/sources/apps/sdk.ts";
-import { jsonb, transact } from "../../../../db/client.ts";
+import { jsonb, queryRows, transact } from "../../../../db/client.ts";
 import { ApiError } from "../../../../platform/errors.ts";
 import { route } from "../../../../platform/route.ts";
 import type { Services } from "../../../../platform/services.ts";
+import { deviceDeleted } from "../../../fleet/tokens/device-token.ts";
 import { appDeviceNamed, asOurId } from "./as-app.ts";
 import { adoptEarlyReports, lockNames } from "./early-reports.ts";
 
@@ -16,6 +17,17 @@ const ALIAS_MODEL_CHARS = 60;
 interface Registered {
   id: string;
   debugModeEnabled: boolean;
+}
+
+function deviceNamed(projectId: string, deviceId: string): SQL {
+  return appDeviceNamed(projectId, sql`${asOurId(deviceId)}::uuid`, sql`${deviceId}`);
+}
+
+/** A deleted device that a restore brought back holds its name until it is deleted again. */
+async function refusal({ db }: Services, projectId: string, deviceId: string): Promise<ApiError> {
+  const refused = await queryRows(db, sql`select 1 where is_refused(${deviceNamed(projectId, deviceId)})`);
+  if (refused.length > 0) return deviceDeleted();
+  return new ApiError("Conflict", "This device changed while it was registering. Try again.");
 }
 
 /** Gives nothing if another request registered the same device after this one had looked. */
@@ -28,17 +40,18 @@ async function upsert(
   const { deviceId, platform, model, metadata } = report;
   // An alias outlives its device in the audit log, so the app's own id is kept out of it.
   const alias = `${(model ?? platform).slice(0, ALIAS_MODEL_CHARS).toWellFormed()} ${newId.slice(0, 8)}`;
+  const named = deviceNamed(projectId, deviceId);
   const [registered] = await transact<Registered>(db, [
     lockNames(projectId, [deviceId], "adopt"),
     sql`
       with known as materialized (
         select id from devices
-        where id = ${appDeviceNamed(projectId, sql`${asOurId(deviceId)}::uuid`, sql`${deviceId}`)} for key share
+        where id = ${named} and not is_refused(id) for key share
       ),
       made as (
         insert into devices (id, project_id, kind, alias, hardware_id)
         select ${newId}::uuid, ${projectId}::uuid, 'app', ${alias}::text, ${deviceId}::text
-        where not exists (select from known)
+        where not exists (select from known) and not is_refused(${named})
         on conflict (project_id, hardware_id) where kind = 'app' do nothing
         returning id
       ),
@@ -74,7 +87,7 @@ export const registerApp = route({
     const newId = crypto.randomUUID();
     const attempt = () => upsert(services, projectId, newId, body);
     const device = (await attempt()) ?? (await attempt());
-    if (!device) throw new ApiError("Conflict", "This device changed while it was registering. Try again.");
+    if (!device) throw await refusal(services, projectId, body.deviceId);
     if (device.id === newId)
       services.log.info("device.app.registered", { project_id: projectId, device_id: newId });
     return { device };

@@ -50,7 +50,7 @@ function record({ projectId, devEui, newId, event, row }: Arrival): SQL {
   const dated = sql`coalesce(${row.dated}::timestamptz, now())`;
   return sql`
     with device as materialized (
-      select * from devices where ${hasDevEui(projectId, devEui)} for no key update
+      select * from devices where ${hasDevEui(projectId, devEui)} and not is_refused(id) for no key update
     ),
     stored as (
       insert into lorawan_frames (device_id, event_key, frame_type, received_at, rssi, snr, fields)

@@ -1,0 +1,230 @@
+import { beforeEach, expect, test } from "vitest";
+import { signIn } from "../../../support/accounts.ts";
+import { createDatabase } from "../../../support/database.ts";
+import { until, useApp } from "../../../support/index.ts";
+import { agentOf, enrol, purgeReaches, ROOMY, remove, rowsOf, runOf, seedFleet } from "../../fleet.ts";
+import { accepted, sdkOf, useTheApp } from "../../sources/apps/apps.ts";
+import { EUI, uplink } from "../../sources/lorawan/events.ts";
+import { atRest, backUp, swapIn } from "./copies.ts";
+
+const app = useApp({ settings: { ...ROOMY, JOB_STALL_SECONDS: 0 } });
+beforeEach(() => app.faults.reset());
+
+const OTHER_EUI = "A840410000000001";
+const beat = async (agent) => (await agent.post("/v1/heartbeat", {})).status;
+const read = (project, path) => accepted(project.api.get(path));
+const restoresOf = (project) => read(project, "/admin/restores");
+const cancel = (account, id) => account.api.post(`/api/bulk-operations/${id}/cancel`);
+const liveIds = async (project) => (await read(project, "/admin/devices")).devices.map(({ id }) => id).sort();
+const addHistory = (ids) =>
+  app.sql("insert into fcm_dispatches (device_id, action) select unnest($1::uuid[]), 'ping'", [ids]);
+
+async function tick() {
+  await app.cron();
+  await atRest(app);
+}
+
+async function endGrace(project, id: string) {
+  await app.sql("update bulk_operation_runs set not_before = now() where id = $1", [id]);
+  await app.cron();
+  await purgeReaches(project, id);
+  await atRest(app);
+}
+
+/** One device of each kind is deleted after the copy is made. `reports` gives what each is answered. */
+async function deletedAfterCopy() {
+  const project = await app.newProject();
+  const sdk = await sdkOf(app, project);
+  const [phone, bystander] = await seedFleet(app, project, 2);
+  await addHistory([phone, bystander]);
+  await uplink(project);
+  const [sensor] = await app.sql("select id from devices where project_id = $1 and dev_eui = $2", [
+    project.id,
+    EUI,
+  ]);
+  const ids = [phone, sensor.id, (await useTheApp(sdk, "install-1")).id];
+  await atRest(app);
+  const restore = await backUp(app);
+  const reports = async () => [
+    await beat(agentOf(app, phone)),
+    (await uplink(project)).status,
+    (await sdk.post("/api/logs", { deviceId: "install-1", message: "Hello" })).status,
+    (await sdk.post("/api/devices", { deviceId: "install-1", platform: "ios" })).status,
+  ];
+  const { operation_id: id } = await remove(project, { device_ids: ids, reason: "Ticket 4711" });
+  await atRest(app);
+  const receipt = await read(project, `/api/bulk-operations/${id}/receipt`);
+  return { project, sdk, ids, bystander, id, receipt, restore, reports };
+}
+
+test("after a restore the devices are refused, the proof is back, and they are deleted again", async () => {
+  const { project, sdk, ids, bystander, id, receipt, restore, reports } = await deletedAfterCopy();
+  const late = await enrol(app, project);
+  await uplink(project, {}, { devEui: OTHER_EUI });
+  const lateIds = [late.id, (await useTheApp(sdk, "install-2")).id];
+  await remove(project, { device_ids: lateIds });
+  await accepted(project.api.delete(`/devices/${OTHER_EUI}`));
+  await atRest(app);
+
+  await restore();
+  await app.sql(
+    `insert into cleanup_rules (project_id, kind, days, max_share_pct, mode) values ($1, 'silent_devices', 30, 100, 'enforce')`,
+    [project.id],
+  );
+  await app.sql("update projects set approval_above = 1 where id = $1", [project.id]);
+  await app.sql(
+    "update device_last_status set last_seen_at = now() + interval '1 hour' where device_id = $1",
+    [ids[0]],
+  );
+  const untouched = await rowsOf(app, [bystander]);
+  await tick();
+
+  expect(await reports()).toEqual([410, 202, 410, 410]);
+  expect([
+    await beat(late.agent),
+    (await uplink(project, {}, { devEui: OTHER_EUI })).status,
+    (await sdk.post("/api/logs", { deviceId: "install-2", message: "Hello" })).status,
+  ]).toEqual([410, 202, 410]);
+  expect(await read(project, `/api/bulk-operations/${id}/receipt`)).toEqual(receipt);
+  expect(await runOf(project, id)).toMatchObject({
+    status: "completed",
+    succeeded: 3,
+    purge: { status: "completed" },
+  });
+  expect((await read(project, `/admin/deleted-devices?query=${EUI}`)).devices).toMatchObject([
+    { operation_id: id, reason: "Ticket 4711", returned: "refused" },
+  ]);
+  const { last_restore, operations } = await restoresOf(project);
+  expect(last_restore.rules_paused).toBe(1);
+  expect(operations).toMatchObject([{ operation_id: id, returned: 3, redo_status: "pending" }]);
+  expect(Date.parse(operations[0].not_before) - Date.now()).toBeGreaterThan(86_000_000);
+  expect((await read(project, "/admin/audit?event=database.restored")).entries).toMatchObject([
+    { details: { operations: 3, returned: 3, rules_paused: 1 } },
+  ]);
+  await until(() => app.logs.some(({ event }) => event === "database.restored"));
+  expect(await liveIds(project)).toHaveLength(4);
+
+  await endGrace(project, operations[0].redo_id);
+  expect(await rowsOf(app, ids)).toEqual([]);
+  expect(await rowsOf(app, [bystander])).toEqual(untouched);
+  expect(await beat(agentOf(app, ids[0]))).toBe(410);
+
+  await restore();
+  await tick();
+  const again = (await restoresOf(project)).operations;
+  expect(again).toMatchObject([{ returned: 3, redo_status: "pending" }]);
+  await endGrace(project, again[0].redo_id);
+  expect(await liveIds(project)).toEqual([bystander]);
+});
+
+test("an owner's cancel gives the devices back, also through a second restore", async () => {
+  const { project, id, receipt, restore, reports } = await deletedAfterCopy();
+  await restore();
+  await tick();
+  const [{ redo_id }] = (await restoresOf(project)).operations;
+  expect((await cancel(await app.newUser({ project }), redo_id)).status).toBe(403);
+  await accepted(cancel(project, redo_id));
+
+  for (const isSecond of [false, true]) {
+    if (isSecond) await atRest(app).then(restore).then(tick);
+    expect(await reports()).toEqual([200, 200, 200, 200]);
+    expect((await read(project, `/admin/restores?operation_id=${id}`)).operations).toMatchObject([
+      { undone_by: project.username },
+    ]);
+    expect(await read(project, `/api/bulk-operations/${id}/receipt`)).toEqual(receipt);
+    expect((await read(project, "/api/bulk-operations?state=pending")).operations).toEqual([]);
+  }
+  expect(await read(project, "/admin/ledger")).toContain('"type":"undone"');
+});
+
+test("runs that were open at the restore point end as they did, and a hold from then keeps its device", async () => {
+  const project = await app.newProject();
+  const [spared, due, held, kept] = await seedFleet(app, project, 4);
+  await addHistory([spared, due, held, kept]);
+  const not_before = new Date(Date.now() + 3_600_000).toISOString();
+  const schedule = async (device_ids) =>
+    (await project.api.post("/admin/devices/bulk-delete", { device_ids, not_before })).body.operation_id;
+  const [cancelled, scheduled] = [await schedule([spared]), await schedule([due, held])];
+  const { operation_id: keeping } = await remove(project, { device_ids: [kept], purge_history: false });
+  await accepted(project.api.post("/admin/devices/hold", { device_ids: [held], reason: "Evidence" }));
+  await atRest(app);
+  const restore = await backUp(app);
+  await accepted(cancel(project, cancelled));
+  await accepted(project.api.post("/admin/devices/release", { device_ids: [held] }));
+  await accepted(project.api.post(`/api/bulk-operations/${keeping}/purge`));
+  await endGrace(project, scheduled);
+  const receipt = await read(project, `/api/bulk-operations/${keeping}/receipt`);
+
+  await restore();
+  await app.sql(
+    "update bulk_operation_runs set status = 'running', started_at = now() where status = 'pending'",
+  );
+  await tick();
+  expect((await runOf(project, cancelled)).status).toBe("cancelled");
+  expect(await runOf(project, scheduled)).toMatchObject({ status: "completed", succeeded: 2 });
+  expect(await liveIds(project)).toEqual([spared, due, held].sort());
+  expect(await rowsOf(app, [kept])).toEqual([]);
+  expect(await read(project, `/api/bulk-operations/${keeping}/receipt`)).toEqual(receipt);
+
+  const [lost] = (await restoresOf(project)).operations;
+  expect(lost).toMatchObject({ returned: 2, on_hold: 1 });
+  await endGrace(project, lost.redo_id);
+  expect((await runOf(project, lost.redo_id)).failures).toMatchObject([{ id: held, reason: "on_hold" }]);
+  expect(await liveIds(project)).toEqual([spared, held].sort());
+  expect(await rowsOf(app, [due])).toEqual([]);
+});
+
+test("a purge that the restore overtook leaves the history of returned devices for the owner to decide", async () => {
+  const project = await app.newProject();
+  const ids = await seedFleet(app, project, 1);
+  await addHistory(ids);
+  const before = await rowsOf(app, ids);
+  const restore = await backUp(app);
+  app.faults.queue = "held";
+  const { operation_id: id } = await remove(project, { device_ids: ids });
+  await read(project, "/admin/ledger");
+  await restore();
+  app.faults.reset();
+  await tick();
+  expect((await read(project, `/api/bulk-operations/${id}/receipt`)).not_covered.join()).toMatch(
+    /brought back/,
+  );
+  await accepted(cancel(project, (await restoresOf(project)).operations[0].redo_id));
+  expect(await rowsOf(app, ids)).toEqual(before);
+});
+
+test("deleted users and revoked keys are refused again, and a new user with an old number is not", async () => {
+  const [gone, keyholder] = [await app.newUser(), await app.newUser()];
+  const [key] = await app.sql("select id from api_keys where user_id = $1", [keyholder.userId]);
+  await atRest(app);
+  const restore = await backUp(app);
+  const shortLived = await app.newUser();
+  const oldLogin = await signIn(app, shortLived);
+  await accepted(
+    app.admin.api.post("/api/settings/users/bulk-delete", { user_ids: [gone.userId, shortLived.userId] }),
+  );
+  await accepted(app.admin.api.delete(`/admin/keys/${key.id}`));
+  await atRest(app);
+
+  await restore();
+  const newcomer = await app.newUser();
+  expect(newcomer.userId).toBe(shortLived.userId);
+  await tick();
+  const clients = [gone.api, keyholder.api, oldLogin, newcomer.api, await signIn(app, keyholder)];
+  const statuses = await Promise.all(clients.map(async (api) => (await api.get("/admin/devices")).status));
+  expect(statuses).toEqual([401, 401, 401, 200, 200]);
+});
+
+test("another installation's database is left alone, with a clear error", async () => {
+  await tick();
+  const entries = await app.faults.storedObjects("ledger/");
+  await swapIn(app, new URL(await createDatabase()).pathname.slice(1));
+  await app.sql("insert into projects (name) values ('Another')");
+  await expect(app.cron()).rejects.toThrow();
+  const refusal = await until(() => app.logs.find(({ event }) => event === "ledger.refused"));
+  expect(refusal.error).toMatch(/belongs to another installation/);
+  const written =
+    "select 1 from bulk_operation_runs union all select 1 from signing_keys union all select 1 from restores";
+  expect(await app.sql(written)).toEqual([]);
+  expect(await app.faults.storedObjects("ledger/")).toEqual(entries);
+});
