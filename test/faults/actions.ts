@@ -6,6 +6,7 @@ import { enrol } from "./enrolment.ts";
 import { chatter } from "./reports.ts";
 import * as rules from "./rules.ts";
 import { type Turn, together } from "./turn.ts";
+import * as waits from "./waits.ts";
 
 const SMALLEST_FLEET = 4;
 
@@ -38,6 +39,9 @@ const ACTIONS: Record<string, Action> = {
   "deletes that spare check-ins": { weight: 1, play: contests.deleteUnlessCheckedIn },
   "deletes against a delete": { weight: 1, play: contests.deleteAgainstDelete },
   "deletes against a hold": { weight: 1, play: contests.deleteAgainstHold },
+  "deletes that wait for a time": { weight: 1, play: waits.deleteLater },
+  "deletes that wait for approval": { weight: 1, play: waits.deleteOnceApproved },
+  "waiting deletes with a cancel": { weight: 1, play: waits.cancelWaitingDelete },
   "rules for silent devices": { weight: 1, play: rules.runSilentRule, prepare: rules.silenceDevices },
   "retention rules": erasing(rules.runRetentionRule),
   "history deletes": erasing(cleanups.deleteHistory),

@@ -125,7 +125,8 @@ async function checkMetrics({ account, runs, deleted, name }: Project): Promise<
   const purges = runs.flatMap(({ purged }) => (purged ? [purged] : []));
   const expected: Record<string, number> = {
     devices_deleted_total: deleted.length,
-    bulk_delete_duration_ms_count: runs.filter(({ resource }) => resource === "devices").length,
+    bulk_delete_duration_ms_count: runs.filter((run) => run.resource === "devices" && run.removesDevices)
+      .length,
     purge_jobs_enqueued_total: purges.length,
     purge_jobs_completed_total: purges.length,
     purge_jobs_open: 0,

@@ -15,6 +15,7 @@ export const MOMENTS = {
   report: /insert into "?(apk_download_events|lorawan_frames|app_(logs|crashes|traces|sessions))/,
   hold: /set hold_reason/,
   delete: /insert into revoked_tokens/,
+  "wait or its end": /admit_run|needs_approval = false/,
   "run step": /claim_run_step/,
   "erasure chunk": /rows_removed = add_counts/,
   "run end": /update bulk_operation_runs set status = \$/,
@@ -57,7 +58,7 @@ export interface FaultKind {
 
 const WRITES = (Object.keys(MOMENTS) as Moment[]).filter((moment) => !moment.startsWith("partition"));
 const ANY_WRITE: Moment[] = [...WRITES, "delete", "delete", "purge chunk"];
-const BEFORE_A_MESSAGE: Moment[] = ["delete", "run step", "purge chunk", "export part"];
+const BEFORE_A_MESSAGE: Moment[] = ["delete", "wait or its end", "run step", "purge chunk", "export part"];
 
 /** Runs the held round trip behind the Worker's back, and gives whether it committed. */
 async function commit({ stage, trip }: Scene): Promise<boolean> {
@@ -195,7 +196,7 @@ export const FAULT_KINDS: Record<string, FaultKind> = {
   "R2 failing": { rate: 40, moments: ["delete", "export part"], subject: "r2", strike: failR2 },
   "two cron ticks at once": {
     rate: 100,
-    moments: ["rule", "empty day", "pack step", "expiry", "purge chunk", "run step"],
+    moments: ["rule", "empty day", "pack step", "expiry", "purge chunk", "run step", "wait or its end"],
     subject: "cron",
     inTick: true,
     strike: tickAgain,

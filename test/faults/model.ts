@@ -154,6 +154,12 @@ export class Project {
     return run;
   }
 
+  /** A delete that was cancelled while it waited. */
+  withdraw(id: string, total: number): void {
+    this.#open(id, { resource: "devices", status: "cancelled", total });
+    this.audited("device.hard_delete.request", "operation.cancelled");
+  }
+
   purge(run: Run): void {
     run.purge = "wanted";
     run.checked = false;

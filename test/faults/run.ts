@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { signIn } from "../support/accounts.ts";
 import { type App, startApp } from "../support/app.ts";
 import { prepare, unplayed } from "./actions.ts";
 import { checkCounters } from "./check-counters.ts";
@@ -14,6 +15,7 @@ import { together } from "./turn.ts";
 import { installWitness, RETENTION_DAYS } from "./witness.ts";
 
 const SETTINGS = {
+  APPROVER_MIN_AGE_SECONDS: 0,
   DELETE_RATE_PER_MINUTE: 100_000,
   SELECTION_TTL_SECONDS: 86_400,
   HEARTBEAT_RETENTION_DAYS: RETENTION_DAYS,
@@ -49,11 +51,9 @@ export interface Outcome {
 
 async function newProject(stage: Stage, name: string): Promise<Project> {
   const account = await stage.app.newProject();
-  const project = new Project(
-    name,
-    account,
-    await stage.app.newUser({ project: account, projectRole: "owner" }),
-  );
+  const colleague = await stage.app.newUser({ project: account, projectRole: "owner" });
+  // A key cannot approve.
+  const project = new Project(name, account, { ...colleague, api: await signIn(stage.app, colleague) });
   await addRules(stage, project);
   return project;
 }
