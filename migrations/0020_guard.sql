@@ -88,10 +88,11 @@ begin
   end if;
 end $$;
 
--- The guard did not count these devices, so they leave the run now and stay even if their hold is released.
+-- Neither the guard nor an approver counted these devices, so they leave the run and stay even if their hold is released.
 create function skip_held(run uuid, held uuid[]) returns void language sql begin atomic
   update pending_device_batches set device_ids = array(select unnest(device_ids) except select unnest(held))
   where run_id = run;
+  delete from due_devices where run_id = run and id = any(held);
   update bulk_operation_runs set skipped = skipped + cardinality(held), failures = failures || (
     select coalesce(jsonb_strip_nulls(jsonb_agg(shown)), '[]') from (
       select item.id, 'on_hold' as reason, hold_reason as detail from unnest(held) item (id) left join devices using (id)
@@ -113,7 +114,8 @@ declare
   waits boolean;
 begin
   if most is not null and weighed = 'history' then
-    own := (select count(*) from devices where project_id = run.project_id and hold_reason is null
+    -- Held ones too: each step looks at the holds anew, so one that is released meanwhile loses its history.
+    own := (select count(*) from devices where project_id = run.project_id
       and id in (select jsonb_array_elements_text(run.params -> 'device_ids')::uuid));
     earlier := (select coalesce(sum(reserved), 0) from bulk_operation_runs
       where project_id = run.project_id and reserved > 0 and action = 'history' and started_at > now() - interval '24 hours');
@@ -129,7 +131,7 @@ begin
   asks := most is not null and run.approved_at is null
     and (weighed = 'always' or weighed <> 'never' and own > 0 and earlier + own > most);
   waits := asks or coalesce(run.not_before > now(), false);
-  if not waits and run.approved_at is null and weighed = 'devices' and held is not null then
+  if (not waits or run.approved_at is not null) and weighed <> 'never' and held is not null then
     perform skip_held(run.id, held);
   end if;
   update bulk_operation_runs set

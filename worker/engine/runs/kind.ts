@@ -50,8 +50,8 @@ export interface RunKind {
   retry?: (services: Services, actor: ProjectActor, run: RunRow) => Promise<string>;
   /** For a kind that can be pending: statements that let it go, or make it wait on. */
   admit?: (run: RunRow) => SQL[];
-  /** True if a request for approval that nobody answers goes ahead, where others lapse. */
-  startsUnanswered?: boolean;
+  /** A request for approval that nobody answers lapses, unless this holds of its row, which is called `run`. */
+  startsUnanswered?: SQL;
   /** What a pending run would do now. */
   review?: (services: Services, run: RunRow) => Promise<Review["preview"]>;
   /** Plans the next step, or says how the run ends. It may be called twice for one step, so it changes nothing. */

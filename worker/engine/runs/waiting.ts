@@ -73,17 +73,17 @@ export async function wake(services: Services, kind: RunKind, run: RunRow): Prom
     id,
     sql`needs_approval = ${needs_approval} and coalesce(${wakesAt} <= now(), true)`,
   );
-  const unanswered = kind.startsUnanswered
-    ? [
-        sql`update bulk_operation_runs set status = 'running', needs_approval = false, started_at = now() where id = ${id}`,
-      ]
-    : [
-        withdraw(
-          sql`id = ${id}`,
-          "Nobody approved it within three days",
-          runAuditEntry("operation.lapsed", describeWaiting, sql`from run`),
-        ),
-      ];
+  const unanswered = [
+    sql`update bulk_operation_runs run set status = 'running', needs_approval = false, started_at = now()
+        where id = ${id} and ${kind.startsUnanswered ?? sql`false`}`,
+    withdraw(
+      sql`id = ${id} and status = 'pending'`,
+      kind.startsUnanswered
+        ? "Nobody approved it, and the account or key that asked has changed since"
+        : "Nobody approved it within three days",
+      runAuditEntry("operation.lapsed", describeWaiting, sql`from run`),
+    ),
+  ];
   const seconds =
     (Date.parse((needs_approval ? run.lapses_at : run.not_before) ?? "") - Date.now()) / 1000 || 0;
   if (

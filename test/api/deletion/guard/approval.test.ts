@@ -55,6 +55,34 @@ describe("the count", () => {
     expect([await left(), (await auditOf(owner, "operation.approval.requested")).length]).toEqual([30, 30]);
   });
 
+  test("includes held devices whose history is named, as a release would let it go", async () => {
+    const { owner, ids } = await guardedFleet(app, 1, 3, 1);
+    await owner.api.post("/admin/devices/hold", { device_ids: ids, reason: "For now" });
+    expect((await owner.api.post("/api/cleanup/history", { device_ids: ids })).body.status).toBe("pending");
+  });
+
+  test.each(["by ids", "by a cleanup"])(
+    "that an approver saw %s does not grow with a release",
+    async (way) => {
+      const { owner, second, ids, left } = await guardedFleet(app, 0, 3);
+      const held = { device_ids: ids.slice(1) };
+      const not_before = inDays(1);
+      await owner.api.post("/admin/devices/hold", { ...held, reason: "For now" });
+      const id =
+        way === "by ids"
+          ? await ask(owner, { device_ids: ids, not_before })
+          : (await owner.api.delete("/api/cleanup", { type: "all", projectId: owner.id, not_before })).body
+              .operation_id;
+      expect((await second.api.get(pathOf(id, "review"))).body.preview.devices).toBe(1);
+      await approve(second, id);
+      await owner.api.post("/admin/devices/release", held);
+      expect((await owner.api.get(pathOf(id, "devices"))).body.devices).toMatchObject([{ id: ids[0] }]);
+      await pass(app, id, "1 day");
+      expect(await reaches(owner, id)).toMatchObject({ succeeded: 1, skipped: 2, total_items: 3 });
+      expect(await left()).toBe(2);
+    },
+  );
+
   test("is not passed by releasing holds mid-run", async () => {
     const { owner, ids, left } = await guardedFleet(app, 1, 5);
     const held = { device_ids: ids.slice(1) };
@@ -197,6 +225,20 @@ describe("the setting", () => {
     await until(async () => (await guardOf(owner)).approval_above === null);
     await remove(owner, { device_ids: [ids[1]] });
     expect((await runOf(owner, waiting)).needs_approval).toBe(true);
+  });
+
+  test.each([
+    "delete from api_keys where user_id = $1",
+    "update users set password_hash = 'reset' where id = $1",
+    "update users set is_active = false where id = $1",
+    "update project_members set role = 'viewer' where user_id = $1",
+  ])("does not loosen unanswered for one who was shut out: %s", async (shutOut) => {
+    const { owner, second } = await guardedFleet(app, 0, 0);
+    const { operation_id } = (await second.api.put(GUARD, { approval_above: null })).body;
+    await app.sql(shutOut, [second.userId]);
+    await pass(app, operation_id, "1 day");
+    await reaches(owner, operation_id, "cancelled");
+    expect(await guardOf(owner)).toMatchObject({ approval_above: 0, pending_change: null });
   });
 
   test("loosens on approval, unless it was tightened meanwhile", async () => {

@@ -90,12 +90,19 @@ export const changeGuard = route({
   },
 });
 
+/** Shutting out a stolen login or key must also end what it had asked for. */
+const isStillOwners = sql`exists (
+  select from users asker join project_members place on place.user_id = asker.id
+  where asker.id = run.user_id and place.project_id = run.project_id and place.role = 'owner' and asker.is_active
+    and coalesce(asker.empowered_at <= run.created_at, true)
+    and (not run.params ? 'api_key_id' or exists (select from api_keys where id = (run.params ->> 'api_key_id')::uuid)))`;
+
 /** It needs approval, or else a day, so that a sole owner is not stuck. */
 export const loosenGuard: RunKind = {
   resource: "guard",
   action: "loosen",
   scope: "project_manage",
-  startsUnanswered: true,
+  startsUnanswered: isStillOwners,
   admit: ({ id }) => [admit(id, "always")],
   nextStep: async () => "completed",
   close(_, { id, project_id, params }, status) {
