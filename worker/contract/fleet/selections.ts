@@ -52,7 +52,6 @@ export type DeviceTargets = z.output<typeof deviceTargets>;
 export const holdRequest = deviceTargets.safeExtend({
   reason: text(MAX_HOLD_REASON_CHARS).trim().min(1, { error: "must not be empty" }),
 });
-export const releaseRequest = deviceTargets;
 
 export const holdResponse = z.object({
   changed: z.int(),

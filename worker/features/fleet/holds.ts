@@ -1,10 +1,10 @@
 import { sql } from "drizzle-orm";
 import {
   type DeviceTargets,
+  deviceTargets,
   type HoldResponse,
   holdRequest,
   holdResponse,
-  releaseRequest,
 } from "../../contract/fleet/selections.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../contract/limits.ts";
 import { onlyRow, transact } from "../../db/client.ts";
@@ -68,7 +68,7 @@ export const releaseHold = route({
   path: "/admin/devices/release",
   summary: "Take devices off hold",
   access: "device_manage",
-  body: releaseRequest,
+  body: deviceTargets,
   maxBodyBytes: MAX_ID_LIST_BODY_BYTES,
   response: holdResponse,
   handle: ({ services, actor, body }) => setHold(services, actor, body, null),
