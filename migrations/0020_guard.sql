@@ -61,6 +61,12 @@ create function deleted_last_day(project uuid) returns bigint language sql stabl
     where project_id = project and reserved > 0 and status = 'running' and resource || action <> 'cleanuphistory'
   );
 
+-- The devices whose history it has deleted by name in that time.
+create function erased_last_day(project uuid) returns bigint language sql stable
+  return (
+    select coalesce(sum(reserved), 0) from bulk_operation_runs
+    where project_id = project and reserved > 0 and action = 'history' and started_at > now() - interval '24 hours');
+
 -- The project's limit, if it has one. Deletes then take turns from here to their commit, so each counts all before it.
 create function lock_guard(project uuid) returns integer language plpgsql as $$
 begin
@@ -88,14 +94,32 @@ begin
   end if;
 end $$;
 
--- Neither the guard nor an approver counted these devices, so they leave the run and stay even if their hold is released.
-create function skip_held(run uuid, held uuid[]) returns void language sql begin atomic
-  update pending_device_batches set device_ids = array(select unnest(device_ids) except select unnest(held))
+-- Whether a rule decides over a device of this kind with these tags, as `decidingRule` has it. Null if there is no such rule.
+create function rule_decides(rule uuid, device_kind text, device_tags text[]) returns boolean language sql stable strict
+  return (
+    with covering as (
+      select id, days, created_at, array_remove(array[rival.device_kind], null)
+        || array(select '+' || unnest(needed)) || array(select '-' || unnest(barred)) as conditions
+      from cleanup_rules rival,
+        coalesce(string_to_array(tag, ','), '{}') needed, coalesce(string_to_array(not_tag, ','), '{}') barred
+      where project_id = (select project_id from cleanup_rules where id = rule) and kind = 'silent_devices'
+        and coalesce(rival.device_kind = rule_decides.device_kind, true) and device_tags @> needed and not device_tags && barred
+    )
+    select id is not distinct from (
+      select id from covering own
+      where not exists (select from covering where conditions @> own.conditions and not conditions <@ own.conditions)
+      order by days desc, date_trunc('milliseconds', created_at), id limit 1)
+    from cleanup_rules where id = rule);
+
+-- Neither the guard nor an approver counted these devices, so they leave the run for good, whatever changes later.
+create function skip_frozen(run uuid, spared uuid[], why text) returns void language sql strict begin atomic
+  update pending_device_batches set device_ids = array(select unnest(device_ids) except select unnest(spared))
   where run_id = run;
-  delete from due_devices where run_id = run and id = any(held);
-  update bulk_operation_runs set skipped = skipped + cardinality(held), failures = failures || (
+  delete from due_devices where run_id = run and id = any(spared);
+  update bulk_operation_runs set skipped = skipped + cardinality(spared), failures = failures || (
     select coalesce(jsonb_strip_nulls(jsonb_agg(shown)), '[]') from (
-      select item.id, 'on_hold' as reason, hold_reason as detail from unnest(held) item (id) left join devices using (id)
+      select item.id, why as reason, case why when 'on_hold' then hold_reason end as detail
+      from unnest(spared) item (id) left join devices using (id)
       order by item.id limit greatest(0, 10000 - jsonb_array_length(failures))
     ) shown)
   where id = run;
@@ -117,8 +141,7 @@ begin
     -- Held ones too: each step looks at the holds anew, so one that is released meanwhile loses its history.
     own := (select count(*) from devices where project_id = run.project_id
       and id in (select jsonb_array_elements_text(run.params -> 'device_ids')::uuid));
-    earlier := (select coalesce(sum(reserved), 0) from bulk_operation_runs
-      where project_id = run.project_id and reserved > 0 and action = 'history' and started_at > now() - interval '24 hours');
+    earlier := erased_last_day(run.project_id);
   elsif most is not null then
     select array_agg(id) filter (where hold_reason is not null), count(*) filter (where hold_reason is null
         and (select last_seen_at > (run.params ->> 'spare_seen_after')::timestamptz
@@ -131,8 +154,8 @@ begin
   asks := most is not null and run.approved_at is null
     and (weighed = 'always' or weighed <> 'never' and own > 0 and earlier + own > most);
   waits := asks or coalesce(run.not_before > now(), false);
-  if (not waits or run.approved_at is not null) and weighed <> 'never' and held is not null then
-    perform skip_held(run.id, held);
+  if (not waits or run.approved_at is not null) and weighed <> 'never' then
+    perform skip_frozen(run.id, held, 'on_hold');
   end if;
   update bulk_operation_runs set
     status = case when waits then 'pending' else 'running' end,

@@ -94,6 +94,12 @@ describe("several rules", () => {
       for (const rule of rules) {
         const expected = fleet.filter((device) => deciderOf(device) === rule).map(({ alias }) => alias);
         expect((await rule.recount()).sample_aliases.sort()).toEqual(expected.sort());
+        // A delete asks this again when it reaches a device.
+        const still = await app.sql(
+          "select alias from devices where project_id = $1 and rule_decides($2, kind, tags)",
+          [project.id, rule.id],
+        );
+        expect(still.map(({ alias }) => alias).sort()).toEqual(expected);
       }
     });
     await fc.assert(property, { seed: 20_261_221, numRuns: 12, endOnFailure: true });

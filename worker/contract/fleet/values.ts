@@ -23,5 +23,6 @@ export const SKIP_REASONS = {
   malformed_id: "Not a device id",
   on_hold: "On hold",
   checked_in: "Checked in after it was selected",
+  out_of_scope: "Its rule no longer decides over it",
 } as const;
 export type SkipReason = keyof typeof SKIP_REASONS;

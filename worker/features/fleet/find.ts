@@ -15,6 +15,7 @@ const due = sql<Device["due"]>`(
   from due_devices due join bulk_operation_runs run on run.id = due.run_id
   where due.id = ${devices.id} and run.project_id = ${devices.project_id} and ${devices.hold_reason} is null
     and (${lastStatus.last_seen_at} > (run.params ->> 'spare_seen_after')::timestamptz) is not true
+    and rule_decides((run.params ->> 'rule_id')::uuid, ${devices.kind}, ${devices.tags}) is not false
   order by run.needs_approval, run.not_before nulls first limit 1)`;
 
 /** A device as the API shows it. Its token's hash and its push token are left out on purpose. */

@@ -216,6 +216,12 @@ describe("a rule", () => {
     ["removed", (api, path) => api.delete(path)],
     ["set to report", (api, path) => api.patch(path, { mode: "report" })],
     ["given a new period", (api, path) => api.patch(path, { days: 60 })],
+    ["given a longer notice", (api, path) => api.patch(path, { notice_days: 30 })],
+    [
+      "enforced anew with a longer notice",
+      (api, path) => api.patch(path, { notice_days: 30, mode: "enforce", expected_count: 1 }),
+    ],
+    ["given a tighter brake", (api, path) => api.patch(path, { max_share_pct: 10 })],
     [
       "overruled",
       (api) => api.post("/api/cleanup/rules", { kind: "silent_devices", days: 90, device_kind: "android" }),
@@ -227,6 +233,86 @@ describe("a rule", () => {
     const { last_run_id: id } = await rule.run();
     await change(owner.api, rule.path);
     expect([(await runOf(owner, id)).status, await dueOf(owner)]).toEqual(["cancelled", [undefined]]);
+  });
+
+  const tag = ({ api }, device_ids, change) => api.post("/admin/devices/tags", { device_ids, ...change });
+  const addRule = ({ api }, definition) =>
+    api.post("/api/cleanup/rules", { kind: "silent_devices", ...definition });
+  const reasonsOf = ({ failures }) => Object.fromEntries(failures.map(({ id, reason }) => [id, reason]));
+  const NOTICE = { kind: "silent_devices", max_share_pct: 100, notice_days: 3 };
+
+  test("spares the devices that tags take from it during its notice, and no others", async () => {
+    const { owner, left } = await guardedFleet(app, null, 0);
+    const fleet = ["a", "b", "c", "d"].map((alias) => ({ alias, days: 40, tags: ["shop"] }));
+    const [excepted, untagged, overruled, labelled] = await seedDevices(app, owner, fleet);
+    await addRule(owner, { days: 365, tag: "meter" });
+    const { last_run_id: id } = await (
+      await enforced(owner, { ...NOTICE, tag: "shop", not_tag: "lab" })
+    ).run();
+    await tag(owner, [excepted], { add: ["lab"] });
+    await tag(owner, [untagged], { remove: ["shop"] });
+    await tag(owner, [overruled], { add: ["meter"] });
+    await tag(owner, [labelled], { add: ["collect"] });
+    expect(await dueOf(owner)).toEqual([undefined, undefined, undefined, id]);
+    expect((await owner.api.get(pathOf(id, "review"))).body.preview).toMatchObject({
+      devices: 1,
+      skipped: 3,
+    });
+    await pass(app, id, "3 days");
+    const run = await reaches(owner, id);
+    expect([run.succeeded, run.skipped, await left()]).toEqual([1, 3, 3]);
+    expect(reasonsOf(run)).toEqual({
+      [excepted]: "out_of_scope",
+      [untagged]: "out_of_scope",
+      [overruled]: "out_of_scope",
+    });
+  });
+
+  test("spares a device that passes to a longer rule as a third is removed", async () => {
+    const { owner, left } = await guardedFleet(app, null, 0);
+    await seedDevices(app, owner, [{ days: 40, tags: ["meter", "loan"] }]);
+    await addRule(owner, { days: 365, tag: "meter" });
+    const third = await addRule(owner, { days: 7, tag: "meter,loan" });
+    const { last_run_id: id } = await (await enforced(owner, { ...NOTICE, device_kind: "android" })).run();
+    await owner.api.delete(`/api/cleanup/rules/${third.body.id}`);
+    await pass(app, id, "3 days");
+    expect([(await reaches(owner, id)).skipped, await left()]).toEqual([1, 1]);
+  });
+
+  test("spares a device that is tagged just before its step, and one that its approver saw spared", async () => {
+    const { owner, second, left } = await guardedFleet(app, 0, 0);
+    const [hidden, late] = await seedDevices(app, owner, silent(3));
+    const { last_run_id: id } = await (await enforced(owner, { ...NOTICE, not_tag: "lab" })).run();
+    await tag(owner, [hidden], { add: ["lab"] });
+    await (await signIn(app, second)).post(pathOf(id, "approve"));
+    await tag(owner, [hidden], { remove: ["lab"] });
+    const step = app.gateway.holdNext(/claim_run_step/);
+    const tick = pass(app, id, "3 days");
+    await step.reached;
+    await tag(owner, [late], { add: ["lab"] });
+    step.release();
+    await tick;
+    const run = await reaches(owner, id);
+    expect([reasonsOf(run), await left()]).toEqual([{ [hidden]: "out_of_scope", [late]: "out_of_scope" }, 2]);
+  });
+
+  test("has its failed delete retried only while it is enforced for that period", async () => {
+    const { owner, left } = await guardedFleet(app, null, 0);
+    await seedDevices(app, owner, silent(1));
+    const rule = await enforced(owner, NOTICE);
+    const { last_run_id: id } = await rule.run();
+    await app.sql(
+      "update bulk_operation_runs set status = 'failed', not_before = null, params = params - 'not_before' where id = $1",
+      [id],
+    );
+    const retryAfter = async (...changes) => {
+      for (const change of changes) await owner.api.patch(rule.path, change);
+      return owner.api.post(pathOf(id, "retry"));
+    };
+    expect((await retryAfter({ mode: "report" })).status).toBe(409);
+    expect((await retryAfter({ days: 60 }, { mode: "enforce" })).status).toBe(409);
+    await reaches(owner, (await retryAfter({ days: 30 }, { mode: "enforce" })).body.id);
+    expect(await left()).toBe(0);
   });
 
   test("past the guard is not approved by whoever last changed it", async () => {

@@ -10,7 +10,8 @@ export default function DueBanner(props: Slots["deviceBanners"]): JSX.Element {
     <Show when={props.device.hold_reason === null && props.device.due}>
       {(due) => (
         <Callout tone="warning" title={describeDue(due())}>
-          Until then it is an ordinary device. To keep it, put it on hold; a tag will not do.{" "}
+          Until then it is an ordinary device. To keep it, put it on hold. A tag helps only if it takes the
+          device out of the rule that chose it.{" "}
           <a href={href(`/operations/${due().operation_id}`)}>Review or cancel the delete</a>
         </Callout>
       )}

@@ -1,4 +1,4 @@
-import { sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import type { StartRunRequest } from "../../../contract/activity/runs.ts";
 import { type BulkDeleteRequest, deleteOptions } from "../../../contract/deletion/devices.ts";
 import { onlyRow, queryRows, transact } from "../../../db/client.ts";
@@ -10,7 +10,7 @@ import { ApiError } from "../../../platform/errors.ts";
 import { validate } from "../../../platform/input.ts";
 import type { Services } from "../../../platform/services.ts";
 import { resolveTargets } from "../../fleet/targets.ts";
-import { admit, type Weight } from "../guard/admit.ts";
+import { admit } from "../guard/admit.ts";
 import {
   closing,
   type DeleteRun,
@@ -19,8 +19,8 @@ import {
   opening,
   spendDeleteAllowance,
 } from "./delete-devices.ts";
-import { nextFrozenBatch } from "./frozen-ids.ts";
-import { deleteParams } from "./params.ts";
+import { countFrozen, nextFrozenBatch, strayedIds } from "./frozen-ids.ts";
+import { type DeleteParams, deleteParams } from "./params.ts";
 import { reviewFrozen } from "./preview.ts";
 import { paramsOf, previewDelete } from "./request.ts";
 import type { ClosedDelete } from "./statements.ts";
@@ -30,8 +30,28 @@ function asDeleteRun(row: RunRow): DeleteRun {
   return { id: row.id, projectId: row.project_id, userId: row.user_id, count: row.total_items, params };
 }
 
-/** What is deleted again after a restore has passed the guard once. */
-const weightOf = ({ params }: DeleteRun): Weight => (params.redoes ? "never" : "devices");
+/** For a run whose ids were frozen some time ago. What is deleted again after a restore has passed the guard once. */
+function weighAgain({ id, params }: DeleteRun): SQL[] {
+  return [
+    sql`select skip_frozen(${id}, ${strayedIds(id, params.rule_id)}, 'out_of_scope')`,
+    admit(id, params.redoes ? "never" : "devices"),
+  ];
+}
+
+/** A rule that was since removed, turned off or lengthened would not choose these devices now. */
+async function requireRule({ db }: Services, { rule_id, spare_seen_after }: DeleteParams): Promise<void> {
+  if (!rule_id) return;
+  const standing = await queryRows(
+    db,
+    sql`select from cleanup_rules
+        where id = ${rule_id} and mode = 'enforce' and now() - days * interval '24 hours' >= ${spare_seen_after}`,
+  );
+  if (standing.length === 0)
+    throw new ApiError(
+      "Conflict",
+      "The rule that chose these devices has changed since. Run the rule instead.",
+    );
+}
 
 function asDeleteRequest({ ids, selection_id, params }: StartRunRequest): BulkDeleteRequest {
   return { ...validate(deleteOptions, params, "params"), device_ids: ids, selection_id };
@@ -57,16 +77,12 @@ async function start(
 }
 
 async function retry(services: Services, actor: ProjectActor, failed: RunRow): Promise<string> {
-  const { count } = onlyRow(
-    await queryRows<{ count: number | null }>(
-      services.db,
-      sql`select sum(cardinality(device_ids))::int as count from pending_device_batches where run_id = ${failed.id}`,
-    ),
-  );
+  const count = await countFrozen(services, failed.id);
   if (!count)
     throw new ApiError("Conflict", "This operation has nothing left to retry. Select the devices again.");
-  await spendDeleteAllowance(services, actor);
   const run = { ...asDeleteRun(failed), id: crypto.randomUUID(), userId: actor.userId, count };
+  await requireRule(services, run.params);
+  await spendDeleteAllowance(services, actor);
   await transact(services.db, [
     ...opening(services, actor, run),
     sql`
@@ -74,7 +90,7 @@ async function retry(services: Services, actor: ProjectActor, failed: RunRow): P
         update pending_device_batches set run_id = ${run.id}, created_at = now() where run_id = ${failed.id} returning 1
       )
       select insist(exists (select from moved))`,
-    admit(run.id, weightOf(run)),
+    ...weighAgain(run),
   ]);
   await enqueueRun(services, run.id);
   return run.id;
@@ -87,7 +103,7 @@ export const backgroundDelete: RunKind = {
   scope: "device_manage",
   start,
   retry,
-  admit: (row) => [admit(row.id, weightOf(asDeleteRun(row)))],
+  admit: (row) => weighAgain(asDeleteRun(row)),
   review: (services, row) => reviewFrozen(services, row, asDeleteRun(row).params),
   async preview(services, actor, sent) {
     const request = asDeleteRequest(sent);

@@ -1,9 +1,10 @@
 import { type SQL, sql } from "drizzle-orm";
 import { MAX_BULK_DELETE_DEVICES } from "../../../contract/limits.ts";
-import { queryRows, uuidArray } from "../../../db/client.ts";
+import { onlyRow, queryRows, uuidArray } from "../../../db/client.ts";
 import type { RunRow } from "../../../engine/runs/kind.ts";
 import type { Services } from "../../../platform/services.ts";
 import type { Targets } from "../../fleet/targets.ts";
+import { outOfScope } from "./out-of-scope.ts";
 import type { DeleteParams } from "./params.ts";
 import { removeDevices } from "./statements.ts";
 
@@ -43,6 +44,20 @@ export function freezeIds(runId: string, devices: SQL): SQL {
 /** Gives a run's frozen ids, as `id`. */
 export function frozenIds(runId: string): SQL {
   return sql`select unnest(device_ids) as id from pending_device_batches where run_id = ${runId}`;
+}
+
+export async function countFrozen({ db }: Services, runId: string): Promise<number> {
+  const rows = await queryRows<{ count: number }>(
+    db,
+    sql`select coalesce(sum(cardinality(device_ids)), 0)::int as count from pending_device_batches where run_id = ${runId}`,
+  );
+  return onlyRow(rows).count;
+}
+
+/** A rule's frozen ids that are no longer its own, as a uuid[] or null. */
+export function strayedIds(runId: string, ruleId: string | undefined): SQL {
+  const frozen = sql`devices where id = any(array(${frozenIds(runId)}))`;
+  return sql`(select array_agg(id) from (${outOfScope(ruleId, frozen)}) strayed)`;
 }
 
 /** The step that deletes a run's next batch, if one is left. */

@@ -7,7 +7,7 @@ import type { Services } from "../../../platform/services.ts";
 import { historyTables } from "../../sources/index.ts";
 import type { HistoryTable } from "../../sources/source.ts";
 import { countRows } from "../eraser/count.ts";
-import { frozenIds } from "./frozen-ids.ts";
+import { countFrozen, frozenIds, strayedIds } from "./frozen-ids.ts";
 import type { DeleteParams } from "./params.ts";
 
 export interface Footprint {
@@ -63,14 +63,13 @@ export async function measureFootprint(
 export async function reviewFrozen(
   services: Services,
   run: RunRow,
-  { purge_history, spare_seen_after: seenAfter }: DeleteParams,
+  { purge_history, spare_seen_after: seenAfter, rule_id }: DeleteParams,
 ): Promise<NonNullable<Review["preview"]>> {
   const options = { tables: purge_history ? historyTables : [], seenAfter, spareSeen: !!seenAfter };
-  const { devices, rows, errors } = await measureFootprint(
-    services,
-    run.project_id,
-    sql`array(${frozenIds(run.id)})`,
-    options,
-  );
-  return { devices, skipped: run.skipped + errors.length, rows };
+  const ids = sql`array(${frozenIds(run.id)} except select unnest(${strayedIds(run.id, rule_id)}))`;
+  const [{ devices, rows }, frozen] = await Promise.all([
+    measureFootprint(services, run.project_id, ids, options),
+    countFrozen(services, run.id),
+  ]);
+  return { devices, skipped: run.skipped + frozen - devices, rows };
 }

@@ -10,6 +10,7 @@ import { tombstones } from "../../sources/index.ts";
 import { checkGuard } from "../guard/admit.ts";
 import { createPurgeJob, type NewPurge } from "../purge/job.ts";
 import { HASH_COLUMNS, hashArrays } from "../trace/hashes.ts";
+import { outOfScope } from "./out-of-scope.ts";
 import type { DeleteParams } from "./params.ts";
 
 /** An export must not let anyone act as a device, or push to it. The rest is our own bookkeeping. */
@@ -36,7 +37,7 @@ function stageForExport(runId: string): SQL {
 
 /**
  * The only statement that deletes devices. `ids` is a uuid[] without repeats. A device on hold stays,
- * and so may one that has checked in. Both are decided on the row as it is once locked.
+ * and so may one that has checked in or left its rule. All is decided on the row as it is once locked.
  *
  * Rows are locked in id order, so overlapping deletes cannot deadlock, and devices before their
  * status, as ingest does. Every step goes through `= any(array(...))` and the project test is kept
@@ -46,19 +47,21 @@ export function removeDevices(
   runId: string,
   projectId: string,
   ids: SQL,
-  { spare_seen_after: spareSeenAfter, export: exports }: DeleteParams,
+  { spare_seen_after: spareSeenAfter, export: exports, rule_id: ruleId }: DeleteParams,
 ): SQL[] {
   const stillSilent = spareSeenAfter && sql`and coalesce(last_seen_at <= ${spareSeenAfter}, true)`;
   const remove = sql`
     with requested as materialized (select unnest(${ids}) as id),
     locked as materialized (
-      select id, hold_reason from devices
+      select id, hold_reason ${ruleId ? sql`, kind, tags` : sql``} from devices
       where id = any(array(select id from requested)) and (project_id = ${projectId}) is true
       order by id for update
     ),
+    strayed as materialized (${outOfScope(ruleId, sql`locked`)}),
     unlisted as (
       delete from device_last_status
-      where device_id = any(array(select id from locked where hold_reason is null)) ${stillSilent}
+      where device_id = any(array(select id from locked where hold_reason is null and id not in (select id from strayed)))
+        ${stillSilent}
       returning ${exports ? sql`*` : sql`device_id`}
     ),
     gone as (delete from devices where id = any(array(select device_id from unlisted)) returning *),
@@ -82,8 +85,8 @@ export function removeDevices(
     ),
     left_alone as (
       select id, max(hold_reason) as detail,
-        case when not bool_or(found) then 'not_found' when max(hold_reason) is null then 'checked_in' else 'on_hold' end
-          as reason
+        case when not bool_or(found) then 'not_found' when max(hold_reason) is not null then 'on_hold'
+          when id in (select id from strayed) then 'out_of_scope' else 'checked_in' end as reason
       from (
         select id, null as hold_reason, false as found, false as went from requested
         union all select id, hold_reason, true, false from locked

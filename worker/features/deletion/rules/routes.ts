@@ -111,14 +111,20 @@ export const changeRule = route({
         "mode: change the period first, and read its report before you enforce it.",
       );
     }
+    // A delete that waits was given less notice, or a looser brake, than the owner now wants.
+    const isWarier =
+      after.notice_days > before.notice_days || (after.max_share_pct ?? 0) < (before.max_share_pct ?? 0);
     if (expected_count !== undefined) {
       await spendDeleteAllowance(services, actor);
-      return evaluated(
+      const enforced = await evaluated(
         services,
         actor,
         { ...after, mode: before.mode },
         { to: "enforce", count: expected_count },
       );
+      if (isWarier && enforced.last_run_id === before.last_run_id)
+        await services.db.execute(withdrawNotices(services, actor, [before]));
+      return enforced;
     }
     const mode = hasNewPeriod ? "report" : after.mode;
     await transact(services.db, [
@@ -128,7 +134,7 @@ export const changeRule = route({
             revision = revision + 1, due_at = ${mode === "enforce" ? sql`now()` : sql`now() + interval '1 minute'`}
           where id = ${before.id}`,
       auditEntry(services, actor, "cleanup.rule.changed", { ...describeRule(after), mode }),
-      ...(mode === "report" ? [withdrawNotices(services, actor, [before])] : []),
+      ...(mode === "report" || isWarier ? [withdrawNotices(services, actor, [before])] : []),
     ]);
     if (hasNewPeriod) await recountOverlapping(services, actor, after);
     const saved = { ...after, mode, revision: before.revision + 1 };
