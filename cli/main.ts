@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
+import { withoutCredentials } from "../worker/platform/database-url.ts";
 import { adminCommand } from "./commands/admin.ts";
 import { deployCommand, wranglerCommand } from "./commands/deploy.ts";
 import { devicesCommand } from "./commands/devices.ts";
@@ -18,8 +19,14 @@ if (process.env.FLEETSWEEP_LAUNCHER_PID === String(process.ppid)) endWithParent(
 // The reader has all that it wants, as after `| head`.
 process.stdout.on("error", (error) => errorCode(error) === "EPIPE" || reportFailure(error));
 
+/** Commander quotes an argument that it refuses, and an added command inherits no setting. */
+function hidingCredentials(command: Command): Command {
+  command.commands.forEach(hidingCredentials);
+  return command.configureOutput({ outputError: (text, write) => write(withoutCredentials(text)) });
+}
+
 let flags: OutputFlags = {};
-await new Command("fleetsweep")
+const program = new Command("fleetsweep")
   .description(manifest.description)
   .version(manifest.version)
   .enablePositionalOptions()
@@ -35,7 +42,8 @@ await new Command("fleetsweep")
   .addCommand(wranglerCommand)
   .hook("preAction", (_, action) => {
     flags = action.opts();
-  })
+  });
+await hidingCredentials(program)
   .parseAsync()
   .catch((error) => {
     printResult(flags, { error: errorMessage(error) }, []);

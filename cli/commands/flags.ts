@@ -1,16 +1,11 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import type { z } from "zod";
-import { withoutCredentials } from "../../worker/platform/database-url.ts";
 import { unwrapDatabaseUrl } from "../database.ts";
 
 export const DEFAULT_STATE_DIR = ".fleetsweep";
 
 export function command(name: string, description: string): Command {
-  // Commander quotes an argument that it refuses.
-  return new Command(name)
-    .description(description)
-    .option("--json", "print the result as JSON")
-    .configureOutput({ outputError: (text, write) => write(withoutCredentials(text)) });
+  return new Command(name).description(description).option("--json", "print the result as JSON");
 }
 
 export function wholeNumber(min: number, max: number): (value: string) => number {

@@ -54,7 +54,7 @@ test("the Worker asks for the pooled address even if its secret holds the direct
   onTestFinished(() => sent.mockRestore());
   await connect(
     parseSettings({ ...secrets, DATABASE_URL: "postgres://u:p@ep-x-1.us-east-2.aws.neon.tech/db" }),
-  ).execute("select");
+  )(() => {}).execute("select");
   expect(sent.mock.calls[0][1].headers["Neon-Connection-String"]).toContain("@ep-x-1-pooler.us-east-2.");
 });
 
@@ -66,6 +66,8 @@ test("the command connects by a pasted psql line, and prints no password when it
     cli("doctor --json", "postgres://localhost:1/hunter2@127.0.0.1/db"),
     cli("migrate"),
     cli(`migrate --database=${GOOD}`),
+    cli(`--database-url=${GOOD} migrate`),
+    cli(`admin --database-url=${GOOD} create`),
     cli(`deploy --dry-run --set DATABASE_URL=${GOOD}`),
   ]);
   for (const { code, stdout, stderr } of failures) {
