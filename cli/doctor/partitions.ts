@@ -1,9 +1,39 @@
 import type { Queryable } from "../database.ts";
-import { someOf } from "../output.ts";
+import { counted, someOf } from "../output.ts";
 import { type Finding, findingOf } from "./finding.ts";
 
 const PARENT = "device_heartbeats";
 const DAY_MS = 86_400_000;
+
+interface OldDay {
+  name: string;
+  /** Heartbeats that retention should take, and those that it leaves to a hold or to their own purge. */
+  due: number;
+  held: number;
+  deleted: number;
+}
+
+async function daysPastRetention(db: Queryable, retentionDays: number): Promise<OldDay[]> {
+  const { rows } = await db.query<OldDay>(
+    `select $1 || to_char(first_at at time zone 'UTC', '_YYYYMMDD') as name,
+       sum(size * (id is not null and hold_reason is null)::int)::float8 as due,
+       sum(size * (hold_reason is not null)::int)::float8 as held,
+       sum(size * (id is null)::int)::float8 as deleted
+     from (
+       select device_id, first_at, size from packed_heartbeats
+       union all select device_id, received_at, 1 from ${PARENT}
+     ) stored left join devices on id = device_id
+     where first_at < ((now() at time zone 'UTC')::date - $2::int)::timestamp at time zone 'UTC'
+     group by 1`,
+    [PARENT, retentionDays],
+  );
+  return rows;
+}
+
+function spared(days: OldDay[], why: "held" | "deleted", whose: string): string[] {
+  const count = days.reduce((total, day) => total + day[why], 0);
+  return count > 0 ? [`Retention spares ${counted(count, "heartbeat")} of ${whose}.`] : [];
+}
 
 export async function checkPartitions(db: Queryable, retentionDays: number): Promise<Finding> {
   const { rows } = await db.query<{ name: string; attached: boolean }>(
@@ -24,8 +54,11 @@ export async function checkPartitions(db: Queryable, retentionDays: number): Pro
   const needed = [nameOf(0), nameOf(1)];
   const missing = needed.filter((name) => !rows.some((row) => row.name === name));
   const detached = rows.filter((row) => !row.attached).map((row) => row.name);
-  // A day's grace, as the cron packs and drops a partition only after midnight.
-  const expired = rows.map((row) => row.name).filter((name) => name < nameOf(-retentionDays - 1));
+  const old = await daysPastRetention(db, retentionDays);
+  // A day's grace, as the cron packs and removes a day only after midnight.
+  const expired = [...new Set([...rows, ...old.filter(({ due }) => due > 0)].map(({ name }) => name))]
+    .filter((name) => name < nameOf(-retentionDays - 1))
+    .sort();
   const about = (names: string[], text: string): string[] =>
     names.length > 0 ? [`${text}: ${someOf(names)}.`] : [];
 
@@ -42,5 +75,6 @@ export async function checkPartitions(db: Queryable, retentionDays: number): Pro
       ),
       ...about(expired, `Older than the retention of ${retentionDays} days`),
     ],
+    notes: [...spared(old, "held", "devices on hold"), ...spared(old, "deleted", "deleted devices")],
   });
 }

@@ -2,6 +2,7 @@ import { gunzipSync } from "node:zlib";
 import * as fc from "fast-check";
 import { afterEach, expect, test } from "vitest";
 import { checkOrphans } from "../../../../cli/doctor/orphans.ts";
+import { checkPartitions } from "../../../../cli/doctor/partitions.ts";
 import { until, useApp } from "../../../support/index.ts";
 import { metricsOf, purgeReaches, ROOMY, remove, rowsOf, runOf, seedFleet } from "../../fleet.ts";
 import { holdLocks, untilBlocked } from "../../locks.ts";
@@ -195,6 +196,17 @@ test("retention spares what is held, kept or awaited by an export, for as long a
   };
 
   expect(await afterTick(live, 1)).toEqual([1, 3, 3, 3]);
+  expect(await checkPartitions(app.pool, 30)).toMatchObject({
+    status: "ok",
+    details: [
+      "Retention spares 2 heartbeats of devices on hold.",
+      "Retention spares 4 heartbeats of deleted devices.",
+    ],
+  });
+  const lastKept = new Date(midnight - 30 * DAY_MS).toISOString().slice(0, 10).replaceAll("-", "");
+  expect((await checkPartitions(app.pool, 20)).summary).toBe(
+    `Older than the retention of 20 days: device_heartbeats_${lastKept}.`,
+  );
   await project.api.post("/admin/devices/release", { device_ids: [held] });
   expect(await afterTick(held, 1)).toEqual([1, 1, 3, 3]);
   app.faults.reset();
