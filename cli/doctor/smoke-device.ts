@@ -36,6 +36,7 @@ export class SmokeDevice {
   #selectionId = "";
   /** Of the delete, until its export is erased. */
   #runId = "";
+  #wasDownloaded = false;
 
   constructor(api: Api, timeoutSeconds: number) {
     this.#api = api;
@@ -118,6 +119,7 @@ export class SmokeDevice {
       createGunzip(),
       text,
     );
+    this.#wasDownloaded = true;
     if (!lines.includes(this.#id) || !lines.includes("device_heartbeats")) {
       throw new CliError("The export lacks the device or its heartbeat.");
     }
@@ -139,10 +141,13 @@ export class SmokeDevice {
 
   async #eraseExport(): Promise<void> {
     await this.#api.json(operationPath(this.#runId, "export"), { method: "DELETE" });
-    await requireGone(
-      this.#api.json(operationPath(this.#runId, "export/download")),
-      "The erased export's download",
-    );
+    // A key that could not download it before is refused now too, which proves nothing.
+    if (this.#wasDownloaded) {
+      await requireGone(
+        this.#api.json(operationPath(this.#runId, "export/download")),
+        "The erased export's download",
+      );
+    }
     // A purge that was still waiting for the export has to be asked for again.
     if ((await this.#status(this.#runId)).purge?.status === "kept") {
       await this.#api.json(operationPath(this.#runId, "purge"), { body: {} });

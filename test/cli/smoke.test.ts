@@ -90,6 +90,13 @@ test.each([
   expect(await stored()).toEqual(before);
 });
 
+test("a key that cannot read exports fails that step alone", async () => {
+  const before = await stored();
+  const { failed } = await smoke(await app.newKey(app.admin, ["device_enroll", "device_manage"]));
+  expect(failed).toEqual({ export: expect.stringContaining("export_read") });
+  expect(await stored()).toEqual(before);
+});
+
 test("it enrols nothing that the guard would not let it delete", async () => {
   const project = await app.newProject();
   await project.api.put("/admin/guard", { approval_above: 1 });
