@@ -141,6 +141,10 @@ describe("importing", () => {
     [{ id: "1", displayName: "Bare" }, /not a policy/],
     [graphError(403)[1], /error answer from Microsoft Graph/],
     [{ ...LOCK, settings: undefined }, /lacks some or all of its settings/],
+    [{ ...LOCK, settings: [] }, /lacks some or all of its settings/],
+    [{ ...LOCK, settings: ["@{id=0; settingInstance=}"] }, /-Depth 100/],
+    [{ ...LOCK, settings: [{ settingInstance: "@{settingDefinitionId=lock}" }] }, /-Depth 100/],
+    [catalogPolicy("Lock", [{ choiceSettingValue: { children: "System.Object[]" } }]), /-Depth 100/],
     [{ ...LOCK, "settings@odata.nextLink": "more" }, /lacks some or all of its settings/],
   ])("what is no whole policy is refused as such: %#", async (file, reason) => {
     expect(await send(app.admin, file)).toEqual({
@@ -180,7 +184,8 @@ describe("importing", () => {
       0,
       [],
     ]);
-    expect((await send(project, file, "?dry_run=yes")).error).toBe("InvalidRequest");
+    for (const mistyped of ["?dry_run=yes", "?dry-run=true", "?dryRun=true"])
+      expect((await send(project, file, mistyped)).error).toBe("InvalidRequest");
     expect(await send(project, file)).toEqual(counts);
     expect(await send(project, file, "?dry_run=true")).toMatchObject({
       created: 0,

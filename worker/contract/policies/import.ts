@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { incomplete } from "./policies.ts";
 
-export const policyImportQuery = z.object({
+export const policyImportQuery = z.strictObject({
   dry_run: z
     .enum(["true", "false"])
     .default("false")

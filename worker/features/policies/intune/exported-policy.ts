@@ -1,3 +1,4 @@
+import { isStorableJson } from "../../../contract/lenient.ts";
 import { CATALOG_TYPE } from "../../../contract/policies/values.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import type { GraphObject } from "./graph-client.ts";
@@ -49,14 +50,24 @@ export function isFromGraph(entry: GraphObject, listContext: unknown): boolean {
   return "displayName" in entry || isObject(entry.error) || kindOf(entry, listContext) !== undefined;
 }
 
+/** Below its depth, 2 by default, ConvertTo-Json writes text in place of an object or a list. */
+const FLATTENED =
+  /"(settings|settingInstance|children|\w+Setting(Collection)?Value)":\[?"(@\{|System\.|\s+")/;
+
 function withCatalogSettings(entry: GraphObject): GraphObject {
   // PowerShell writes a list of one as that one.
   const settings = isObject(entry.settings) ? [entry.settings] : entry.settings;
-  if ((!Array.isArray(settings) && entry.settingCount !== 0) || entry["settings@odata.nextLink"]) {
+  // A count that is merely wrong is let be, since people edit these files by hand.
+  const hasNone = Array.isArray(settings)
+    ? settings.length === 0 && Number(entry.settingCount) > 0
+    : entry.settingCount !== 0;
+  if (hasNone || entry["settings@odata.nextLink"]) {
     throw refusal(
       "This Settings Catalog policy lacks some or all of its settings. Use Export JSON in Intune, or sync it.",
     );
   }
+  if (isStorableJson(settings) && FLATTENED.test(JSON.stringify({ settings })))
+    throw refusal("PowerShell cut this policy's settings short. Export it with ConvertTo-Json -Depth 100.");
   return { ...entry, settings: settings ?? [] };
 }
 
