@@ -134,6 +134,15 @@ describe("commands", () => {
     );
   });
 
+  test("a first token cancels those that were queued for an imported device", async () => {
+    await post("/admin/devices/import", "alias\nfound-again\n");
+    const [{ id }] = (await get("/admin/devices?query=found-again")).body.devices;
+    await queue(id, "wipe");
+    const { agent } = await enrol(app, app.admin, "found-again");
+    expect((await agent.post("/v1/heartbeat", {})).body.dispatches).toBeUndefined();
+    expect((await get(`/admin/devices/${id}/dispatches`)).body.dispatches[0].outcome).toBe("cancelled");
+  });
+
   test("a replaced token is not told that its device was deleted, also once the edge knows of revocations", async () => {
     const [{ id, agent }, doomed] = [await enrol(app, app.admin), await enrol(app, app.admin)];
     await post(`/admin/devices/${id}/token`);

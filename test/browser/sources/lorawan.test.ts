@@ -48,6 +48,19 @@ test("filters find a sensor, and its page shows facts, signal and frames as plai
   expect(await page.locator("main img").count()).toBe(0);
 });
 
+test("a sensor's page warns that its DevEUI reports under two applications", async () => {
+  const { owner, id } = await newSensor();
+  await owner.api.post("/ingest", thingsStack({ uplink_message: {} }));
+  const page = await open(`/devices/${id}`, owner);
+  await seen(page.getByText("This DevEUI reports under more than one application"));
+  expect(
+    await page.getByRole("list", { name: "Applications" }).getByRole("listitem").allTextContents(),
+  ).toEqual([
+    expect.stringContaining(chirpstack().deviceInfo.applicationId),
+    expect.stringContaining("yard"),
+  ]);
+});
+
 test("the query box shows frames or fields, and selects the word at fault", async () => {
   const { owner, id } = await newSensor();
   const { page, button } = devicesScreen(await open(`/devices/${id}?tab=query`, owner));

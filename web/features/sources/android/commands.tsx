@@ -27,7 +27,8 @@ const STATES: Record<DispatchStatus | "cancelled", { label: string; tone: Tone; 
   delivered: {
     label: "Handed over",
     tone: "warning",
-    meaning: "It was in the reply to a heartbeat. The device has not said that it read it.",
+    meaning:
+      "It was put in the reply to a heartbeat, which can be lost. The device has not said that it read it.",
   },
   acknowledged: { label: "Acknowledged", tone: "success", meaning: "The device said that it arrived." },
   closed: { label: "Closed", tone: "neutral", meaning: "The device reported a result." },
