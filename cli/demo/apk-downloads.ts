@@ -10,7 +10,7 @@ export async function seedApkDownloads({ db }: DemoContext): Promise<void> {
         ('com.example.agent', agent_version, 8412160),
         ('io.unitynodes.unityapp', case when unity <> 'not_installed' then '2.3.0' end, 48734208)
       ) apk (package_name, version_name, bytes)
-      where version_name is not null
+      where has_history and version_name is not null
     )
     insert into apk_download_events
       (device_id, package_name, version_name, version_code, bytes, status, created_at)

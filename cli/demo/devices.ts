@@ -2,7 +2,7 @@ import { type DemoContext, pick } from "./context.ts";
 import { seededTokenHash } from "./tokens.ts";
 
 export const DEMO_DEVICES = 2000;
-/** No demo device has been silent for longer, so its history is inside the default retention. */
+/** Up to this silence a device's history is inside the default retention. Those gone for months have none. */
 export const MAX_SILENT_DAYS = 21;
 
 const DEVICES_PER_RACK = 20;
@@ -53,10 +53,12 @@ export async function seedDevices({ db, projectId, tokenSecret }: DemoContext): 
       format('%s-r%s-%s', site, to_char(site_rack, 'FM00'), to_char(slot, 'FM00')) as alias,
       left(md5(random()::text), 16) as hardware_id,
       make[1] as manufacturer, make[2] as model, make[3] as os_version,
-      installed_at + slot * interval '3 minutes' as created_at,
+      installed_at + slot * interval '3 minutes' - coalesce(gone_for, '0') as created_at,
+      gone_for is null as has_history,
       dark_for is null and silence < 0.74 as is_live,
       now() - case
         when dark_for is not null then dark_for + random() * interval '10 minutes'
+        when gone_for is not null then gone_for
         when silence < 0.74 then random() * interval '10 minutes'
         when silence < 0.85 then (1 + random() * 22) * interval '1 hour'
         when silence < 0.93 then (1 + random() * 6) * interval '1 day'
@@ -70,7 +72,9 @@ export async function seedDevices({ db, projectId, tokenSecret }: DemoContext): 
       case when dark_for is not null or silence >= 0.93 then ${pick(["1.2.0", "1.3.1", "1.4.0"], "age")}
         else ${pick(["1.3.1", "1.4.0", "1.4.2", "1.4.2", "1.5.0", "1.5.0", "1.5.0", "1.5.0"], "age")}
         end as agent_version
-    from rolled`);
+    from rolled, lateral (
+      select case when dark_for is null and silence >= 0.96 then (40 + 500 * age ^ 2) * interval '1 day' end as gone_for
+    ) months`);
 
   // A silent device gets a token that nobody knows, which is what keeps it silent after a restart.
   await db.query(
@@ -81,8 +85,8 @@ export async function seedDevices({ db, projectId, tokenSecret }: DemoContext): 
        from demo_devices order by created_at
      )
      insert into device_last_status
-       (device_id, project_id, last_seen_at, network, unity, agent_version, model, manufacturer, os_version)
-     select id, $1, last_seen_at, network, unity, agent_version, model, manufacturer, os_version
+       (device_id, project_id, last_seen_at, battery_pct, network, unity, agent_version, model, manufacturer, os_version)
+     select id, $1, last_seen_at, battery_floor, network, unity, agent_version, model, manufacturer, os_version
      from demo_devices`,
     [projectId, tokenSecret],
   );

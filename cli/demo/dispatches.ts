@@ -7,7 +7,7 @@ export async function seedDispatches({ db, userId }: DemoContext): Promise<void>
        select id, last_seen_at - (1 + random() * 140) * interval '1 hour' as at,
               random() * interval '10 minutes' as wait, random() < 0.92 as worked,
               ${pick(["ping", "ping", "ping", "launch_app", "launch_app", "reboot", "ring"])} as action
-       from demo_devices, generate_series(1, floor(phase * 5)::int)
+       from demo_devices, generate_series(1, floor(phase * 5)::int) where has_history
      )
      insert into fcm_dispatches
        (device_id, action, status, outcome, message, created_by, created_at, delivered_at, closed_at)
@@ -17,7 +17,7 @@ export async function seedDispatches({ db, userId }: DemoContext): Promise<void>
      from sent
      union all
      select id, 'ping', 'pending', null, null, $1, last_seen_at + (now() - last_seen_at) / 2, null, null
-     from demo_devices where not is_live and phase < 0.4`,
+     from demo_devices where has_history and not is_live and phase < 0.4`,
     [userId],
   );
 }

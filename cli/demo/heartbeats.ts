@@ -15,7 +15,7 @@ export async function seedHeartbeats({ db }: DemoContext): Promise<void> {
     ), moments as (
       select d.*, hours_ago, last_seen_at - hours_ago * interval '1 hour' as at,
              phase - hours_ago / cycle_hours - floor(phase - hours_ago / cycle_hours) as cycle
-      from demo_devices d, ages
+      from demo_devices d, ages where has_history
     ), written as (
       insert into device_heartbeats (device_id, received_at, battery_pct, charging, temperature_c,
         memory_pressure_pct, uptime_seconds, network, unity, agent_version)
