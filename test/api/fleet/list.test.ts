@@ -106,9 +106,10 @@ test("each bar of silence is the length of its list, for the fleet and for some 
   for (const { filter, devices } of silence) expect((await listAll(project, filter)).total).toBe(devices);
 
   await project.api.post("/admin/devices/hold", { device_ids: [ids[2]], reason: "Keep" });
-  const risk = (await project.api.post("/admin/devices/risk", { device_ids: [ids[0], ids[2], ids[7], "x"] }))
-    .body;
-  expect(risk).toMatchObject({ devices: 3, fleet: 8, online: 1, on_hold: 1 });
+  const [justEnrolled] = await seedDevices(app, project, [{ days: 0, age: 0 }]);
+  const device_ids = [ids[0], ids[2], ids[6], ids[7], justEnrolled, "x"];
+  const risk = (await project.api.post("/admin/devices/risk", { device_ids })).body;
+  expect(risk).toMatchObject({ devices: 5, fleet: 9, online: 1, never_seen: 2, on_hold: 1 });
   expect(risk.silence.map(({ devices }) => devices)).toEqual([0, 1, 0, 0, 0, 1]);
 });
 

@@ -38,6 +38,7 @@ export const deviceRisk = z.object({
   devices: z.int().describe("Those of the addressed devices that exist"),
   fleet: z.int().describe("All of the project's devices"),
   online: z.int(),
+  never_seen: z.int().describe("They have never reported, and count as neither online nor silent"),
   on_hold: z.int(),
   silence,
 });

@@ -11,6 +11,10 @@ export const hasStatus = eq(lastStatus.device_id, devices.id);
 /** A device that has never been seen counts from its enrolment. */
 const silentSince = sql`coalesce(${lastStatus.last_seen_at}, ${devices.created_at})`;
 
+/** An Android device's enrolment sets its last_seen_at, but is no sign of life. */
+export const hasReported = sql<boolean>`(${lastStatus.last_seen_at} is not null and (${devices.kind} <> 'android'
+  or ${lastStatus.last_seen_at} <> coalesce(${devices.claimed_at}, ${devices.created_at})))`;
+
 export function isOnline(settings: Settings): SQL<boolean> {
   return sql`coalesce(${lastStatus.last_seen_at} >= now() - ${seconds(settings.OFFLINE_AFTER_SECONDS)}, false)`;
 }

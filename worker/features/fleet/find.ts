@@ -6,7 +6,7 @@ import { notFound } from "../../platform/errors.ts";
 import { uuidOrNotFound } from "../../platform/input.ts";
 import type { Services } from "../../platform/services.ts";
 import type { Settings } from "../../platform/settings.ts";
-import { hasStatus, isOnline } from "./filter.ts";
+import { hasReported, hasStatus, isOnline } from "./filter.ts";
 
 /** The first pending delete that would not spare the device. */
 const due = sql<Device["due"]>`(
@@ -29,8 +29,7 @@ export function deviceColumns(settings: Settings) {
     application_id: devices.application_id,
     status: sql<Device["status"]>`case when ${isOnline(settings)} then 'online' else 'offline' end`,
     last_seen_at: lastStatus.last_seen_at,
-    has_reported: sql<boolean>`${lastStatus.last_seen_at} is not null and (${devices.kind} <> 'android'
-      or ${lastStatus.last_seen_at} <> coalesce(${devices.claimed_at}, ${devices.created_at}))`,
+    has_reported: hasReported,
     battery_pct: lastStatus.battery_pct,
     charging: lastStatus.charging,
     network: lastStatus.network,

@@ -6,9 +6,11 @@ import { onlyRow, queryRows } from "../../db/client.ts";
 import { devices, lastStatus } from "../../db/schema/devices.ts";
 import { requireCount } from "../../platform/input.ts";
 import { route } from "../../platform/route.ts";
-import { hasStatus, isAmong, isOnline, matchDevices } from "./filter.ts";
+import { hasReported, hasStatus, isAmong, isOnline, matchDevices } from "./filter.ts";
 import { countSilence, silenceSpans } from "./silence.ts";
 import { resolveTargets } from "./targets.ts";
+
+const COUNTS = ["devices", "online", "never_seen", "on_hold"] as const;
 
 export const assessRisk = route({
   method: "POST",
@@ -26,23 +28,23 @@ export const assessRisk = route({
     const risk = {
       devices: 0,
       online: 0,
+      never_seen: 0,
       on_hold: 0,
       silence: silenceSpans().map((span) => ({ ...span, devices: 0 })),
     };
     for await (const ids of targets.chunks()) {
       const found = onlyRow(
-        await queryRows<{ devices: number; online: number; on_hold: number; silence: number[] }>(
+        await queryRows<Record<(typeof COUNTS)[number], number> & { silence: number[] }>(
           db,
           sql`
-            select count(*)::int as devices, count(*) filter (where ${isOnline(settings)})::int as online,
-              count(hold_reason)::int as on_hold,
-              ${countSilence(settings, actor.projectId, risk.silence)} as silence
+            select count(*)::int as devices, count(hold_reason)::int as on_hold,
+              count(*) filter (where ${hasReported} and ${isOnline(settings)})::int as online,
+              count(*) filter (where not ${hasReported})::int as never_seen,
+              ${countSilence(settings, actor.projectId, risk.silence, hasReported)} as silence
             from ${devices} left join ${lastStatus} on ${hasStatus} where ${isAmong(actor.projectId, ids)}`,
         ),
       );
-      risk.devices += found.devices;
-      risk.online += found.online;
-      risk.on_hold += found.on_hold;
+      for (const name of COUNTS) risk[name] += found[name];
       for (const [index, span] of risk.silence.entries()) span.devices += found.silence[index] ?? 0;
     }
     return { ...risk, fleet: await db.$count(devices, matchDevices(settings, actor.projectId, {})) };

@@ -23,9 +23,9 @@ export function silenceSpans(): Span[] {
 }
 
 /** A count for each span, by the list's own filter. */
-export function countSilence(settings: Settings, projectId: string, spans: Span[]): SQL {
+export function countSilence(settings: Settings, projectId: string, spans: Span[], among = sql`true`): SQL {
   const counts = spans.map(
-    ({ filter }) => sql`count(*) filter (where ${matchDevices(settings, projectId, filter)})`,
+    ({ filter }) => sql`count(*) filter (where ${among} and ${matchDevices(settings, projectId, filter)})`,
   );
   return sql`json_build_array(${sql.join(counts, sql`, `)})`;
 }

@@ -29,13 +29,12 @@ export function Risk(props: { target: Target; risk: DeviceRisk }): JSX.Element {
   };
   const spans = () => [
     { label: "Online now", devices: props.risk.online, online: true },
-    ...props.risk.silence
+    ...[
+      ...props.risk.silence.map((span) => ({ ...span, label: `Silent ${silenceLabel(span).toLowerCase()}` })),
+      { label: "Never seen", devices: props.risk.never_seen },
+    ]
       .filter(({ devices }) => devices > 0)
-      .map((span) => ({
-        label: `Silent ${silenceLabel(span).toLowerCase()}`,
-        devices: span.devices,
-        online: false,
-      })),
+      .map(({ label, devices }) => ({ label, devices, online: false })),
   ];
   const width = (devices: number) => ({ width: `${(100 * devices) / props.risk.fleet}%` });
   return (
