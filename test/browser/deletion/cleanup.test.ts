@@ -125,3 +125,19 @@ test("an operator sees the counts, and why the buttons are disabled", async () =
     "Only a project owner can clean up data.",
   ]);
 });
+
+test("a cleanup whose answer is lost is looked up, and reports what it deleted", async () => {
+  const { project } = await usedProject();
+  const page = await open("/settings/cleanup", project);
+  const ui = cleanupScreen(page);
+  await page.route("**/api/cleanup", (route) =>
+    route.request().postDataJSON()?.dry_run === undefined && route.request().method() === "DELETE"
+      ? route.fetch().then(() => route.abort())
+      : route.continue(),
+  );
+  await ui.choose("Delete All Logs");
+  await ui.button("Continue").click();
+  await ui.phrase.fill("DELETE");
+  await ui.button("Delete All Logs").click();
+  await seen(ui.notice("Deleted 4 logs"));
+});

@@ -2,13 +2,12 @@ import type { JSX } from "@solidjs/web";
 import { createSignal, Match, onSettled, Show, Switch } from "solid-js";
 import type { CleanupPreview, CleanupResult } from "../../../../worker/contract/deletion/cleanup.ts";
 import type { CleanupType } from "../../../../worker/contract/deletion/cleanup-values.ts";
-import { api, createIdempotencyKeys } from "../../../api/client.ts";
+import { api } from "../../../api/client.ts";
 import { createQuery, type Query } from "../../../api/query.ts";
 import { project } from "../../../api/session.ts";
+import { type Answered, createAttempt } from "../../../bulk/attempt.tsx";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
-import { showNotice } from "../../../bulk/notice-store.ts";
 import { RowCounts } from "../../../bulk/row-counts.tsx";
-import type { Outcome } from "../../../bulk/run.ts";
 import { Callout } from "../../../ui/callout.tsx";
 import { counted, sum } from "../../../ui/format.ts";
 import { Spinner } from "../../../ui/icon.tsx";
@@ -17,8 +16,11 @@ import { CHOICES } from "./choices.ts";
 import { WORDING } from "./wording.ts";
 import "../devices/delete-preview.css";
 
-function outcomeOf({ type, total_items, deletedCount, skipped, request_id, status }: CleanupResult): Outcome {
+async function sendCleanup(request: object, options: { idempotencyKey: string }): Promise<Answered> {
+  const { operation_id, type, total_items, deletedCount, skipped, request_id, status } =
+    await api.delete<CleanupResult>("/api/cleanup", request, options);
   return {
+    id: operation_id,
     resource: "cleanup",
     action: type,
     status: status ?? (deletedCount + skipped < total_items ? "running" : "completed"),
@@ -66,6 +68,11 @@ function Preview(props: { type: CleanupType; query: Query<CleanupPreview> }): JS
           </Callout>
         )}
       </Show>
+      <p class="muted">
+        {props.type === "all"
+          ? "History that earlier deletes kept goes too, unless an unfinished export needs it."
+          : "History that an earlier delete kept stays until you purge it from Operations."}
+      </p>
       <Show when={props.query.data()?.background}>
         <Callout>This is large, so it runs in the background. It cannot be cancelled.</Callout>
       </Show>
@@ -79,7 +86,7 @@ export function CleanupDialog(props: { type: CleanupType; onClose: () => void })
   const { title, effect } = CHOICES[type];
   const body = { projectId: project()?.id, type };
   const [warned, setWarned] = createSignal(false);
-  const keyFor = createIdempotencyKeys();
+  const attempt = createAttempt(sendCleanup, () => props.onClose());
   const preview = createQuery<CleanupPreview>(() => "/api/cleanup", {
     load: (url, signal) => api.delete(url, { ...body, dry_run: true }, { signal }),
   });
@@ -94,15 +101,6 @@ export function CleanupDialog(props: { type: CleanupType; onClose: () => void })
     onSettled(() => document.querySelector<HTMLElement>("[role=alertdialog] .dialog-footer input")?.focus());
   }
 
-  async function send() {
-    const request = { ...body, ...wait.options() };
-    const result = await api.delete<CleanupResult>("/api/cleanup", request, {
-      idempotencyKey: keyFor(request),
-    });
-    showNotice(outcomeOf(result), result.operation_id);
-    props.onClose();
-  }
-
   // One dialog for both steps, so that focus goes back to the card that opened it.
   return (
     <ConfirmDialog
@@ -111,15 +109,21 @@ export function CleanupDialog(props: { type: CleanupType; onClose: () => void })
       warning={
         warned() ? "This cannot be undone." : `This permanently deletes data from “${project()?.name}”.`
       }
-      confirmLabel={warned() ? wait.label(title) : "Continue"}
+      confirmLabel={warned() ? attempt.label(wait.label(title)) : "Continue"}
       harmless={!warned()}
       phrase={warned() ? (type === "all" ? "DELETE EVERYTHING" : "DELETE") : undefined}
-      status={<wait.Notice />}
-      onConfirm={() => (warned() ? send() : askForPhrase())}
+      status={
+        <attempt.Status>
+          <wait.Notice />
+        </attempt.Status>
+      }
+      onConfirm={() => (warned() ? attempt.send({ ...body, ...wait.options() }) : askForPhrase())}
       onClose={props.onClose}
     >
       <Preview type={type} query={preview} />
-      <wait.Fields />
+      <fieldset class="options" disabled={attempt.isUnknown()}>
+        <wait.Fields />
+      </fieldset>
     </ConfirmDialog>
   );
 }

@@ -1,6 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { createEffect, createSignal, Show } from "solid-js";
 import { createQuery } from "../../../api/query.ts";
+import { createAttempt } from "../../../bulk/attempt.tsx";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import type { BulkDialogProps } from "../../../registry.ts";
 import { Callout } from "../../../ui/callout.tsx";
@@ -10,10 +11,10 @@ import { counted } from "../../../ui/format.ts";
 import { QueryView } from "../../../ui/states.tsx";
 import { DEVICE } from "../../fleet/labels.ts";
 import { createWait } from "../guard/wait-options.tsx";
-import { createAttempt } from "./attempt.ts";
 import { type Check, canSpare, checkDelete, going, isLarge, requestFor } from "./check.ts";
 import { HistoryPreview, historyKinds } from "./history-preview.tsx";
 import { isWholeFleet, Risk } from "./risk.tsx";
+import { sendDelete } from "./send.ts";
 
 const have = (count: number) => `${counted(count, DEVICE)} ${count === 1 ? "has" : "have"}`;
 const are = (count: number) => `${counted(count, DEVICE)} ${count === 1 ? "is" : "are"}`;
@@ -32,7 +33,7 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
     (isLater) => setSpares(isLater || (spares() && canSpare(props.target))),
   );
   const offersSparing = () => canSpare(props.target) || wait.options().not_before !== undefined;
-  const attempt = createAttempt(({ succeeded, failures }) =>
+  const attempt = createAttempt(sendDelete, ({ succeeded, failures }) =>
     props.onDone({
       count: succeeded,
       kept: failures.filter(({ reason }) => reason !== "not_found").map(({ id }) => id),
@@ -80,19 +81,16 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
       }
       description={`This cannot be undone. A deleted device has to be enrolled again to come back.${isLarge(props.target) ? " This runs in the background. You can follow it, or cancel it." : ""}`}
       risk={<Risk target={props.target} risk={check().risk} />}
-      confirmLabel={attempt.isUnknown() ? "Send again" : wait.label(`Delete ${devices()}`)}
+      confirmLabel={attempt.label(wait.label(`Delete ${devices()}`))}
       count={count()}
       samples={props.target.samples.filter((alias) => !stays(alias))}
       phrase={`DELETE ${count()}`}
       incomplete={count() === 0}
       blocked={going(check(), false) === 0 ? `No device is left to delete. ${leftAlone()}` : undefined}
       status={
-        <Show when={attempt.isUnknown()} fallback={<wait.Notice />}>
-          <Callout tone="warning" title="The outcome is unknown">
-            The devices may be gone already. Fleetsweep is looking this attempt up, and the options are
-            locked. Sending it again is safe. If you close this, look under Operations.
-          </Callout>
-        </Show>
+        <attempt.Status>
+          <wait.Notice />
+        </attempt.Status>
       }
       onConfirm={() => props.guard?.(send) ?? send()}
       onClose={() => (attempt.isUnknown() ? props.onDone() : props.onClose())}

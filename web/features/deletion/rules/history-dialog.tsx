@@ -3,11 +3,11 @@ import { createSignal, Match, Show, Switch } from "solid-js";
 import type { Run } from "../../../../worker/contract/activity/runs.ts";
 import type { HistoryPreview, RuleList } from "../../../../worker/contract/deletion/rules.ts";
 import type { Device } from "../../../../worker/contract/fleet/devices.ts";
-import { api, createIdempotencyKeys } from "../../../api/client.ts";
+import { api } from "../../../api/client.ts";
 import { describeError } from "../../../api/errors.ts";
 import { createQuery } from "../../../api/query.ts";
+import { createAttempt } from "../../../bulk/attempt.tsx";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
-import { showNotice } from "../../../bulk/notice-store.ts";
 import { RowCounts } from "../../../bulk/row-counts.tsx";
 import { tableLabel } from "../../../registry.ts";
 import { Select, TextField } from "../../../ui/field.tsx";
@@ -25,7 +25,10 @@ export default function HistoryDialog(props: { device?: Device; onClose: () => v
   const [table, setTable] = createSignal("");
   const [from, setFrom] = createSignal("");
   const [to, setTo] = createSignal("");
-  const keyFor = createIdempotencyKeys();
+  const attempt = createAttempt(
+    (request, options) => api.post<Run>(PATH, request, options),
+    () => props.onClose(),
+  );
   const known = createQuery<RuleList>(() => "/api/cleanup/rules");
   const span = () => ({
     tables: table() ? [table()] : undefined,
@@ -42,25 +45,22 @@ export default function HistoryDialog(props: { device?: Device; onClose: () => v
     (known.data()?.history_tables ?? []).map((value) => ({ value, label: tableLabel(value) }));
   const wait = createWait(() => ({ devices: 0, history: !props.device, deviceHistory: true }));
 
-  async function send() {
-    const request = { ...span(), ...wait.options() };
-    const run = await api.post<Run>(PATH, request, { idempotencyKey: keyFor(request) });
-    showNotice(run, run.id);
-    props.onClose();
-  }
-
   return (
     <ConfirmDialog
       title={props.device ? `Delete history of ${props.device.alias}` : "Delete history of every device"}
       warning="This cannot be undone. No device is deleted."
-      confirmLabel={wait.label("Delete history")}
-      status={<wait.Notice />}
+      confirmLabel={attempt.label(wait.label("Delete history"))}
+      status={
+        <attempt.Status>
+          <wait.Notice />
+        </attempt.Status>
+      }
       phrase="DELETE"
       incomplete={!isBounded()}
-      onConfirm={send}
+      onConfirm={() => attempt.send({ ...span(), ...wait.options() })}
       onClose={props.onClose}
       lead={
-        <>
+        <fieldset class="options" disabled={attempt.isUnknown()}>
           <Select
             label="History"
             options={[{ value: "", label: "Every kind" }, ...tables()]}
@@ -95,7 +95,7 @@ export default function HistoryDialog(props: { device?: Device; onClose: () => v
             </Switch>
           </section>
           <wait.Fields />
-        </>
+        </fieldset>
       }
     />
   );
