@@ -90,6 +90,16 @@ function Document(props: { receipt: Receipt | DeviceReceipt }): JSX.Element {
           </Section>
         )}
       </Show>
+      <Show when={whole()?.other_rows_deleted}>
+        {(others) => (
+          <Section title="Also deleted">
+            <p class="muted">
+              The same cleanup removed these. They are not known to belong to the devices below.
+            </p>
+            <RowCounts rows={others()} none="Nothing" />
+          </Section>
+        )}
+      </Show>
       <Section title="Not covered">
         <ul class="receipt-limits">
           <For each={props.receipt.not_covered}>{(limit) => <li>{limit}</li>}</For>
