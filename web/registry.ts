@@ -100,6 +100,8 @@ export interface Selected {
   count: number;
   /** How many of them are known to be on hold. */
   held: number;
+  /** Too many to ask about while rows are ticked, so more of them may be on hold. */
+  isHuge: boolean;
 }
 
 /** In the device list's bulk bar. */

@@ -8,6 +8,13 @@ import type { Outcome } from "./run.ts";
 import "./failure-groups.css";
 
 const LISTED_IDS = 100;
+/** How a run records what was sent in place of an id. */
+const ENTRY = /^\[entry (\d+)\]$/;
+
+function unlinked({ id, name }: Outcome["failures"][number]): JSX.Element {
+  if (name) return <strong>{name}</strong>;
+  return ENTRY.test(id) ? id.replace(ENTRY, "Entry $1 (its text is not kept)") : <code>{id}</code>;
+}
 
 /** The items that failed or were skipped, by reason. The copy button takes every id, listed or not. */
 export function FailureGroups(props: { outcome: Outcome }): JSX.Element {
@@ -26,19 +33,16 @@ export function FailureGroups(props: { outcome: Outcome }): JSX.Element {
               <h3>
                 {runWording(props.outcome).reasons?.[group()[0]] ?? group()[0]} ({formatNumber(ids().length)})
               </h3>
-              <CopyButton text={ids().join("\n")} label="ids" />
+              <Show when={!ids().every((id) => ENTRY.test(id))}>
+                <CopyButton text={ids().join("\n")} label="ids" />
+              </Show>
             </div>
             {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, also by keyboard */}
             <ul tabindex={0}>
               <For each={group()[1].slice(0, LISTED_IDS)} keyed={false}>
                 {(failure) => (
                   <li>
-                    <Show
-                      when={links.data()?.get(failure().id)}
-                      fallback={
-                        failure().name ? <strong>{failure().name}</strong> : <code>{failure().id}</code>
-                      }
-                    >
+                    <Show when={links.data()?.get(failure().id)} fallback={unlinked(failure())}>
                       {(link) => <a href={link().href}>{link().name}</a>}
                     </Show>{" "}
                     {failure().detail}

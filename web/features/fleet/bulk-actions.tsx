@@ -48,7 +48,11 @@ export function BulkActions(props: BulkActionsProps): JSX.Element {
   const [chosen, setChosen] = createSignal<BulkAction>();
   const close = () => setChosen(undefined);
   const held = createHeldCount(props.selection);
-  const selected = (): Selected => ({ count: props.selection.count(), held: held() });
+  const selected = (): Selected => ({
+    count: props.selection.count(),
+    held: held(),
+    isHuge: props.selection.count() > MAX_BULK_DELETE_DEVICES,
+  });
 
   createEffect(
     createMemo(() => props.selection.count() > 0),

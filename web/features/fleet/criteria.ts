@@ -1,4 +1,5 @@
 import type { DeviceFilter } from "../../../worker/contract/fleet/devices.ts";
+import { NOT_KEPT } from "../../../worker/contract/fleet/values.ts";
 import { describeCriterion, type FilterField } from "../../table/filter-field.ts";
 import { optionsOf } from "../../ui/options.ts";
 import { KIND_LABELS, NETWORK_LABELS, STATUS_LABELS, UNITY_LABELS } from "./labels.ts";
@@ -35,6 +36,8 @@ export const DEVICE_FILTER_KEYS = Object.keys(DEVICE_FIELDS) as DeviceFilterKey[
 export function describeFilter(filter: unknown): string[] {
   const given = new Map(Object.entries(filter ?? {}));
   return DEVICE_FILTER_KEYS.filter((key) => given.has(key)).map((key) =>
-    describeCriterion(DEVICE_FIELDS[key], String(given.get(key))),
+    given.get(key) === NOT_KEPT
+      ? `${DEVICE_FIELDS[key].label} (its text is not kept)`
+      : describeCriterion(DEVICE_FIELDS[key], String(given.get(key))),
   );
 }

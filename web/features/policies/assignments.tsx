@@ -11,6 +11,7 @@ import { Badge } from "../../ui/badge.tsx";
 import { Button } from "../../ui/button.tsx";
 import { counted, humanize } from "../../ui/format.ts";
 import { href } from "../../ui/links.ts";
+import { describeFilter } from "../fleet/criteria.ts";
 import { DeviceFilters } from "../fleet/device-filters.tsx";
 import { DEVICE } from "../fleet/labels.ts";
 import "./assignments.css";
@@ -39,9 +40,7 @@ function targetWords(target: Record<string, unknown>): string[] {
 }
 
 function criteriaWords(filter: Criteria): string[] {
-  const words = Object.entries(filter).map(
-    ([key, value]) => `${key === "query" ? "Search" : humanize(key)}: ${value}`,
-  );
+  const words = describeFilter(filter);
   return words.length > 0 ? words : ["Every device"];
 }
 

@@ -17,6 +17,9 @@ export type DeviceSortKey = (typeof DEVICE_SORT_KEYS)[number];
 export type HistoryRange = (typeof HISTORY_RANGES)[number];
 export type DispatchStatus = (typeof DISPATCH_STATUSES)[number];
 
+/** In a recorded filter, stands for text that could name a deleted device. */
+export const NOT_KEPT = "[not kept]";
+
 /** Why a delete left an id alone, and how to say so. */
 export const SKIP_REASONS = {
   not_found: "Not in this project, or already deleted",

@@ -1,4 +1,5 @@
 import { sql } from "drizzle-orm";
+import { NOT_KEPT } from "../../contract/fleet/values.ts";
 
 /** An audit entry names this many devices itself. The run keeps the whole list. */
 export const AUDITED_DEVICES = 100;
@@ -17,5 +18,5 @@ export function lastingCriteria(
   keepsQuery: boolean,
 ): Record<string, string | number> {
   const hidden = FREE_TEXT.filter((key) => key in criteria && !(key === "query" && keepsQuery));
-  return { ...criteria, ...Object.fromEntries(hidden.map((key) => [key, "[not kept]"])) };
+  return { ...criteria, ...Object.fromEntries(hidden.map((key) => [key, NOT_KEPT])) };
 }

@@ -11,7 +11,8 @@ import { DELETE_AUDIT_EVENTS, describeOrigin } from "./audit-events.ts";
 export const devices: Feature = {
   bulkActions: [
     {
-      label: ({ count, held }) => (held < count ? `Delete ${counted(count - held, DEVICE)}` : "Delete"),
+      label: ({ count, held, isHuge }) =>
+        held < count ? `Delete ${isHuge ? "up to " : ""}${counted(count - held, DEVICE)}` : "Delete",
       refusal: ({ count, held }) =>
         held < count ? undefined : "Everything selected is on hold. Release it first.",
       icon: Trash,

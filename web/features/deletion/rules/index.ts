@@ -9,10 +9,16 @@ import { HISTORY_ROW, ruleTitle } from "./wording.ts";
 
 const scope = "telemetry_read";
 
-const ruleEvent = (label: string, tone?: AuditWording["tone"]): AuditWording => ({
+const MODES: Record<string, string> = {
+  report: ". It only reports",
+  enforce: ". It is enforced",
+  stopped: ". It needs an answer",
+};
+
+const ruleEvent = (label: string, what: string, tone?: AuditWording["tone"]): AuditWording => ({
   label,
   tone,
-  describe: (details) => [ruleTitle(details), details.mode].filter(Boolean).join(": "),
+  describe: (details) => `${what} the rule “${ruleTitle(details)}”${MODES[String(details.mode)] ?? ""}`,
 });
 
 export const rules: Feature = {
@@ -40,11 +46,11 @@ export const rules: Feature = {
     },
   },
   auditEvents: {
-    "cleanup.rule.created": ruleEvent("Rule added"),
-    "cleanup.rule.changed": ruleEvent("Rule changed"),
-    "cleanup.rule.deleted": ruleEvent("Rule removed"),
-    "cleanup.rule.stopped": ruleEvent("Rule stopped", "warning"),
-    "cleanup.rule.approved": ruleEvent("Rule approved"),
+    "cleanup.rule.created": ruleEvent("Rule added", "Added"),
+    "cleanup.rule.changed": ruleEvent("Rule changed", "Changed"),
+    "cleanup.rule.deleted": ruleEvent("Rule removed", "Removed"),
+    "cleanup.rule.stopped": ruleEvent("Rule stopped", "Too many devices matched, which stopped", "warning"),
+    "cleanup.rule.approved": ruleEvent("Rule approved", "Approved one delete by"),
     "cleanup.history.request": {
       label: "History delete requested",
       describe: () => "Asked to delete history and keep its devices",
