@@ -79,8 +79,10 @@ function fetchPreview(api: Api, chosen: Chosen, flags: Flags): Promise<DeletePre
     : api.json("/admin/devices/bulk-delete", { body: { selection_id: chosen.selection_id, ...options } });
 }
 
-function send(api: Api, chosen: Chosen, flags: Flags): Promise<Run> {
-  const body = asOperation(chosen, optionsOf(chosen, flags));
+function send(api: Api, chosen: Chosen, { holds }: DeletePreview, flags: Flags): Promise<Run> {
+  // A person confirmed the preview, and is bound to it. A script has not read it.
+  const expected_holds = (!flags.yes && holds) || undefined;
+  const body = asOperation(chosen, { ...optionsOf(chosen, flags), expected_holds });
   return api.json<Run>(OPERATIONS, { body, idempotencyKey: crypto.randomUUID() }).catch((error) => {
     if (!(error instanceof Unanswered)) throw error;
     throw new CliError(`${error.message}\nThe delete may have happened. Look at Operations in the console.`);
@@ -126,7 +128,7 @@ export async function deleteDevices(ids: string[], flags: Flags): Promise<void> 
   }
   if (!flags.yes) await askForPhrase(count);
 
-  const run = await followDelete(api, await send(api, chosen, flags), {
+  const run = await followDelete(api, await send(api, chosen, preview, flags), {
     forPurge: Boolean(flags.wait || flags.receipt),
     expectedRows: totalRows(preview.rows),
     timeoutSeconds: flags.timeout,

@@ -119,17 +119,24 @@ test("delete changes nothing when it is not clearly meant", async () => {
   expect(await count()).toBe(4);
 });
 
-test("delete acts on what it showed, not on what matches by the time of the phrase", async () => {
-  const { api, env } = await fleet(2);
+/** Starts a delete, and types its phrase once `meanwhile` is done. Gives the exit code. */
+async function confirmAfter(env, count, meanwhile) {
   const child = spawnCli("devices delete --query device", { cwd: dir.path, env });
   let shown = "";
   child.stderr.on("data", (text) => {
     shown += text;
   });
-  await until(() => shown.includes("Type DELETE 2"), PATIENT);
-  await api.post("/v1/register", { alias: "device-late" });
-  child.stdin.write("DELETE 2\n");
-  expect((await once(child, "exit"))[0]).toBe(0);
+  await until(() => shown.includes(`Type DELETE ${count}`), PATIENT);
+  await meanwhile();
+  child.stdin.write(`DELETE ${count}\n`);
+  return (await once(child, "exit"))[0];
+}
+
+test("delete acts on what it showed, not on what matches or is released by the time of the phrase", async () => {
+  const { api, env, ids } = await fleet(2);
+  await api.post("/admin/devices/hold", { device_ids: [ids[0]], reason: "Evidence" });
+  expect(await confirmAfter(env, 2, () => api.post("/admin/devices/release", { device_ids: ids }))).toBe(1);
+  expect(await confirmAfter(env, 2, () => api.post("/v1/register", { alias: "device-late" }))).toBe(0);
   expect((await api.get("/admin/devices")).body.devices).toMatchObject([{ alias: "device-late" }]);
 });
 

@@ -23,6 +23,8 @@ export interface ConfirmDialogProps {
   incomplete?: boolean;
   /** To be typed, case and all. Outer spaces are ignored. */
   phrase?: string;
+  /** When it changes, the phrase has to be typed again. */
+  revision?: unknown;
   /** The phrase is asked for from this count up. Without it, always. */
   threshold?: number;
   /** Says why this cannot be confirmed, in place of the phrase. */
@@ -46,9 +48,11 @@ export function ConfirmDialog(props: ConfirmDialogProps): JSX.Element {
   const phrase = createMemo(() =>
     (props.count ?? Infinity) >= (props.threshold ?? 0) ? props.phrase : undefined,
   );
+  const revision = createMemo(() => props.revision);
   // What was typed for one phrase never confirms another.
   const [typed, setTyped] = createSignal(() => {
     phrase();
+    revision();
     return "";
   });
   // Not while the phrase is still being typed.

@@ -89,7 +89,8 @@ export function describeWait({ resource, needs_approval, not_before, lapses_at }
 export function runTitle(run: RunSummary): string {
   const { verb, done, noun, title } = runWording(run);
   if (title) return title(run);
-  return run.finished_at && !neverStarted(run)
+  if (neverStarted(run)) return `${verb} ${counted(run.total_items - run.skipped, noun)}`;
+  return run.finished_at
     ? `${done} ${counted(run.succeeded, noun)}`
     : `${verb} ${counted(run.total_items, noun)}`;
 }

@@ -17,6 +17,7 @@ export const ERROR_STATUS = {
   MethodNotAllowed: 405,
   Conflict: 409,
   CountMismatch: 409,
+  HoldsChanged: 409,
   IdempotencyMismatch: 409,
   DeviceDeleted: 410,
   TokenReplaced: 410,

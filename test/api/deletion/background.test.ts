@@ -43,6 +43,22 @@ const reaches = (project, id, wanted) =>
     return Object.entries(wanted).every(([key, value]) => run[key] === value) && run;
   });
 
+test("devices that a dry run showed as held stay, though they are released before their step", async () => {
+  const { project, ids, start, left } = await largeSelection();
+  const device_ids = [ids[0], ids[SIZE - 1]];
+  await project.api.post("/admin/devices/hold", { device_ids, reason: "Keep" });
+  const expected_holds = (await start({ dry_run: true })).body.holds;
+  app.faults.queue = "held";
+  const { id } = (await start({ expected_holds })).body;
+  await project.api.post("/admin/devices/release", { device_ids });
+  app.faults.queue = "normal";
+  await app.faults.release();
+  const run = await reaches(project, id, { status: "completed" });
+  expect([run.processed_items, run.skipped, await left()]).toEqual([SIZE, 2, 2]);
+  expect(run.failures.map((failure) => failure.id).sort()).toEqual(device_ids.sort());
+  await purgeReaches(project, id);
+});
+
 test("the 413 points to the background run, which takes the same options and checks", async () => {
   const { project, ids, selection_id, start, left } = await largeSelection();
   await seedHistory(app, ids.slice(0, 20), 3);

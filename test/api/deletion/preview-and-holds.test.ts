@@ -154,6 +154,32 @@ describe("a hold", () => {
     ]);
   });
 
+  test("that a dry run showed binds the delete that names it, also if another takes its place", async () => {
+    const project = await app.newProject();
+    const device_ids = await seedFleet(app, project, 3);
+    const hold = (id) => project.api.post("/admin/devices/hold", { device_ids: [id], reason: "Case 7" });
+    const shown = async () => (await remove(project, { device_ids, dry_run: true })).holds;
+    const refusal = async (expected_holds) =>
+      (await project.api.post(BULK_DELETE, { device_ids, expected_holds })).body.error;
+    expect([await shown(), await refusal(""), await refusal("1")]).toEqual([
+      null,
+      "InvalidRequest",
+      "InvalidRequest",
+    ]);
+    await hold(device_ids[0]);
+    const stale = await shown();
+    await project.api.post("/admin/devices/release", { device_ids });
+    expect(await refusal(stale)).toBe("HoldsChanged");
+    await hold(device_ids[1]);
+    expect([await refusal(stale), (await listAll(project)).total]).toEqual(["HoldsChanged", 3]);
+
+    expect(await remove(project, { device_ids, expected_holds: await shown() })).toMatchObject({
+      deleted: 2,
+      skipped: 1,
+      errors: [{ id: device_ids[1], reason: "on_hold", detail: "Case 7" }],
+    });
+  });
+
   test("holds even if it commits while the delete waits for its lock", async () => {
     const project = await app.newProject();
     const ids = await seedFleet(app, project, 2);

@@ -95,18 +95,24 @@ test("a delete whose answer is lost is looked up, and until then its options are
   await eventually(ui.aliases).toEqual(["unit-003"]);
 });
 
-test("a hold that is released under the dialog deletes nothing until the new count is confirmed", async () => {
+test("holds that change under the dialog delete nothing until what would go is confirmed anew", async () => {
   const { ui, owner, devices } = await withTwoTicked();
-  const device_ids = [devices[0].id];
-  await owner.api.post("/admin/devices/hold", { device_ids, reason: "Case 7" });
+  const hold = (at) =>
+    owner.api.post("/admin/devices/hold", { device_ids: [devices[at].id], reason: "Case 7" });
+  const release = (at) => owner.api.post("/admin/devices/release", { device_ids: [devices[at].id] });
+  const named = () => ui.dialog.getByRole("listitem").allTextContents();
+  await hold(0);
   await ui.prepareDelete(1);
-  await owner.api.post("/admin/devices/release", { device_ids });
+  await Promise.all([release(0), hold(1)]);
   await ui.confirm.click();
-  await seen(ui.page.getByRole("alertdialog", { name: "Delete 2 devices?" }));
-  expect([await ui.phrase.inputValue(), await aliasesLeft(app, owner)]).toEqual([
-    "",
-    ["unit-001", "unit-002", "unit-003"],
-  ]);
+  await eventually(named).toEqual(["unit-001"]);
+  expect(await ui.phrase.inputValue()).toBe("");
+
+  await ui.phrase.fill("DELETE 1");
+  await interceptDelete(ui.page, (route) => release(1).then(() => route.continue()), { times: 1 });
+  await ui.confirm.click();
+  await seen(ui.page.getByRole("alertdialog", { name: "Delete 2 devices?" }).getByText("Heartbeats 6"));
+  expect(await aliasesLeft(app, owner)).toHaveLength(3);
 });
 
 test("a count that the server disagrees with deletes nothing and asks again", async () => {

@@ -7,6 +7,13 @@ import { waitOptions } from "./guard.ts";
 
 export const deleteOptions = z.strictObject({
   ...targetChecks,
+  expected_holds: z
+    .string()
+    .regex(/^[0-9a-f]{64}$/, { error: "must be the holds of a dry run" })
+    .nullish()
+    .describe(
+      "A dry run's holds. It is 409 if they have changed, and those devices stay even if released later",
+    ),
   purge_history: z.boolean().default(true),
   dry_run: z.boolean().default(false).describe("Count what would go, and change nothing"),
   export: z
@@ -54,6 +61,10 @@ export type BulkDeleteResponse = z.output<typeof bulkDeleteResponse>;
 export const deletePreview = bulkDeleteResponse.omit({ operation_id: true }).extend({
   dry_run: z.literal(true),
   on_hold: z.int(),
+  holds: z
+    .string()
+    .nullable()
+    .describe("Stands for the devices on hold, if any are. Send it as expected_holds"),
   checked_in: z.int().describe("Devices seen after selected_at, spared or not"),
   rows: z.record(z.string(), z.int()).describe("What the purge would delete from each history table"),
 });

@@ -16,6 +16,8 @@ export interface NewRun {
   totalItems: number;
   /** Items that were ruled out before any work began. They count towards totalItems. */
   skipped?: RunFailure[];
+  /** How many there are, if `skipped` lists only the first. */
+  skippedCount?: number;
   /** The tables that it will erase from, each with a count of 0. */
   rowsRemoved?: Record<string, number>;
   idempotency?: Idempotency;
@@ -29,6 +31,6 @@ export function openRun(services: Services, author: Author & { projectId: string
       status, rows_removed, total_items, skipped, failures, request_id, idempotency_key, request_hash, not_before)
     values (${run.id}, ${author.projectId}, ${author.userId}, ${author.userId}, ${author.username},
       ${run.resource}, ${run.action}, ${jsonb({ ...run.params, api_key_id: author.key?.id })}, 'running', ${jsonb(run.rowsRemoved ?? {})},
-      ${run.totalItems}, ${skipped.length}, ${jsonb(skipped.slice(0, MAX_LISTED_FAILURES))},
+      ${run.totalItems}, ${run.skippedCount ?? skipped.length}, ${jsonb(skipped.slice(0, MAX_LISTED_FAILURES))},
       ${services.requestId}, ${run.idempotency?.keyHash ?? null}, ${run.idempotency?.requestHash ?? null}, ${run.notBefore ?? null})`;
 }

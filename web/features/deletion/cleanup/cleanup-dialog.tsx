@@ -64,7 +64,8 @@ function Preview(props: { type: CleanupType; query: Query<CleanupPreview> }): JS
       <Show when={props.query.data()?.skipped}>
         {(skipped) => (
           <Callout tone="accent">
-            {counted(skipped(), WORDING[props.type].noun)} will be skipped because of a device hold.
+            {counted(skipped(), WORDING[props.type].noun)} will be skipped because of a device hold, unless it
+            is released first.
           </Callout>
         )}
       </Show>

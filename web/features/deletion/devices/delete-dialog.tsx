@@ -1,5 +1,6 @@
 import type { JSX } from "@solidjs/web";
 import { createEffect, createSignal, Show } from "solid-js";
+import { hasCode } from "../../../api/errors.ts";
 import { createQuery } from "../../../api/query.ts";
 import { createAttempt } from "../../../bulk/attempt.tsx";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
@@ -51,24 +52,17 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
   }
 
   async function send() {
-    // The server binds the delete to the selection's size, which a released hold does not change.
-    if (count() < props.target.count && !attempt.isUnknown()) {
-      const [shown, fresh] = [count(), await checkDelete(props.target)];
-      if (going(fresh, spares()) > shown) {
-        setCheck(fresh);
-        throw new Error(
-          "A hold was released meanwhile, so more would go. Nothing was deleted. Confirm the new count.",
-        );
-      }
-    }
-    await attempt.send(
-      requestFor(props.target, {
-        purge_history: purges(),
-        export: exports(),
-        spare_checked_in: spares(),
-        ...wait.options(),
-      }),
-    );
+    const request = requestFor(props.target, {
+      expected_holds: check().preview.holds,
+      purge_history: purges(),
+      export: exports(),
+      spare_checked_in: spares(),
+      ...wait.options(),
+    });
+    await attempt.send(request).catch(async (error) => {
+      if (hasCode(error, "HoldsChanged") && !attempt.isUnknown()) setCheck(await checkDelete(props.target));
+      throw error;
+    });
   }
 
   return (
@@ -85,6 +79,7 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
       count={count()}
       samples={props.target.samples.filter((alias) => !stays(alias))}
       phrase={`DELETE ${count()}`}
+      revision={check().preview.holds}
       incomplete={count() === 0}
       blocked={going(check(), false) === 0 ? `No device is left to delete. ${leftAlone()}` : undefined}
       status={
@@ -105,7 +100,12 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
           checked={purges()}
           onChange={(checked) => setPurges(checked)}
         />
-        <HistoryPreview target={props.target} spares={spares() && canSpare(props.target)} purges={purges()} />
+        <HistoryPreview
+          target={props.target}
+          holds={check().preview.holds}
+          spares={spares() && canSpare(props.target)}
+          purges={purges()}
+        />
         <Checkbox
           label="Export the devices and their history first"
           hint={exports() ? "The file is on the operation's page. The purge waits for it." : undefined}

@@ -22,9 +22,17 @@ function rowsInWords({ rows }: DeletePreview): string {
   return filled.map(([table, count]) => `${tableLabel(table)} ${formatNumber(count)}`).join(" · ") || "None";
 }
 
+interface HistoryPreviewProps {
+  target: Target;
+  /** It counts again when they change. */
+  holds: string | null;
+  spares: boolean;
+  purges: boolean;
+}
+
 /** Counting history takes time, so nothing waits for it. */
-export function HistoryPreview(props: { target: Target; spares: boolean; purges: boolean }): JSX.Element {
-  const query = createQuery<DeletePreview>(() => `history, sparing: ${props.spares}`, {
+export function HistoryPreview(props: HistoryPreviewProps): JSX.Element {
+  const query = createQuery<DeletePreview>(() => `history, sparing: ${props.spares}, holds: ${props.holds}`, {
     load: (_, signal) =>
       api.post(...requestFor(props.target, { dry_run: true, spare_checked_in: props.spares }), { signal }),
   });

@@ -70,6 +70,7 @@ async function start(
     await deleteDevices(services, actor, {
       targets,
       params: paramsOf(targets, request),
+      expectedHolds: request.expected_holds,
       idempotency,
       startedAt,
     })

@@ -16,6 +16,7 @@ import { admit, unlessGuarded } from "../guard/admit.ts";
 import { enqueuePurge } from "../purge/job.ts";
 import { copyIds } from "./frozen-ids.ts";
 import type { DeleteParams } from "./params.ts";
+import { type SetAside, setHeldAside } from "./shown-holds.ts";
 import { type ClosedDelete, closeDelete, removeDevices } from "./statements.ts";
 
 /** A delete's run, as far as its phases need to know it. */
@@ -31,6 +32,8 @@ export interface DeleteRun {
 export interface DeleteOrder {
   targets: Pick<Targets, "count" | "chunks" | "malformed">;
   params: DeleteParams;
+  /** A dry run's `holds`. */
+  expectedHolds?: string | null;
   idempotency?: Idempotency;
   startedAt: number;
 }
@@ -80,7 +83,11 @@ export function opening(
   services: Services,
   author: Author & { projectId: string },
   run: DeleteRun,
-  { malformed = [], idempotency }: { malformed?: RunFailure[]; idempotency?: Idempotency } = {},
+  {
+    malformed = [],
+    held,
+    idempotency,
+  }: { malformed?: RunFailure[]; held?: SetAside; idempotency?: Idempotency } = {},
 ): [SQL, SQL] {
   const { id, params, count: totalItems } = run;
   // What is sent in place of an id is most often a serial number, which must not outlive its device.
@@ -93,7 +100,8 @@ export function opening(
       params,
       notBefore: params.not_before,
       totalItems,
-      skipped,
+      skipped: [...skipped, ...(held?.listed ?? [])],
+      skippedCount: skipped.length + (held?.count ?? 0),
       idempotency,
     }),
     auditRequest(services, run),
@@ -125,15 +133,20 @@ export function followUp(services: Services, run: DeleteRun, closed: Omit<Closed
 export async function deleteDevices(
   services: Services,
   actor: ProjectActor,
-  { targets, params, idempotency, startedAt }: DeleteOrder,
+  { targets, params, expectedHolds, idempotency, startedAt }: DeleteOrder,
 ): Promise<DeleteOutcome> {
+  const { projectId, userId } = actor;
+  const unheld = expectedHolds ? await setHeldAside(services, projectId, targets, expectedHolds) : undefined;
   // After every other check, so that a refused request does not use up the allowance.
   await spendDeleteAllowance(services, actor);
-  const { projectId, userId } = actor;
   const run = { id: crypto.randomUUID(), projectId, userId, count: targets.count, params };
-  const open = opening(services, actor, run, { malformed: targets.malformed, idempotency });
+  const open = opening(services, actor, run, {
+    malformed: targets.malformed,
+    held: unheld?.held,
+    idempotency,
+  });
   if (targets.count <= MAX_BULK_DELETE_DEVICES && !params.not_before) {
-    const remove = removeDevices(run.id, projectId, uuidArray(await allIds(targets)), params);
+    const remove = removeDevices(run.id, projectId, uuidArray(await allIds(unheld ?? targets)), params);
     const [closed] =
       (await unlessGuarded(
         transact<ClosedDelete>(services.db, [...open, ...remove, ...closing(run, Date.now() - startedAt)]),
@@ -143,7 +156,7 @@ export async function deleteDevices(
       return { runId: run.id, closed };
     }
   }
-  await copyIds(services, run.id, targets);
+  await copyIds(services, run.id, unheld ?? targets);
   await transact(services.db, [...open, admit(run.id, "devices")]);
   await enqueueRun(services, run.id);
   return { runId: run.id };

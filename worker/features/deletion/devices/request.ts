@@ -16,6 +16,7 @@ import { historyTables } from "../../sources/index.ts";
 import { noRows } from "../eraser/count.ts";
 import { type DeleteParams, waitParams } from "./params.ts";
 import { measureFootprint } from "./preview.ts";
+import { digestHolds } from "./shown-holds.ts";
 
 type SkippedIds = BulkDeleteResponse["errors"];
 
@@ -65,18 +66,24 @@ export async function previewDelete(
   const rows = noRows(historyTables);
   const totals = { deleted: 0, on_hold: 0, checked_in: 0 };
   let errors = targets.malformed.slice(0, MAX_LISTED_FAILURES);
+  let holds: string | null = null;
   for await (const ids of targets.chunks()) {
     const found = await measureFootprint(services, actor.projectId, uuidArray(ids), options);
     totals.deleted += found.devices;
     totals.on_hold += found.on_hold;
     totals.checked_in += found.checked_in;
     for (const [table, count] of Object.entries(found.rows)) rows[table] = (rows[table] ?? 0) + count;
+    holds = digestHolds(
+      holds,
+      found.errors.filter(({ reason }) => reason === "on_hold"),
+    );
     errors = errors.concat(found.errors).slice(0, MAX_LISTED_FAILURES);
   }
   const skipped = targets.count - totals.deleted;
   return {
     dry_run: true,
     ...totals,
+    holds,
     skipped,
     rows,
     errors: bulkDeleteResponse.shape.errors.parse(errors),

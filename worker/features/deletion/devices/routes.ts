@@ -55,7 +55,8 @@ async function perform(
   const startedAt = Date.now();
   const targets = await targetsOf(services, actor, request);
   const params = paramsOf(targets, request);
-  const { runId, closed } = await deleteDevices(services, actor, { targets, params, idempotency, startedAt });
+  const order = { targets, params, expectedHolds: request.expected_holds, idempotency, startedAt };
+  const { runId, closed } = await deleteDevices(services, actor, order);
   if (!closed) return answerFrom(await readRun(services, actor, runId), request);
   const { deleted, skipped, errors } = closed;
   return {
