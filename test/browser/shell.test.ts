@@ -53,12 +53,15 @@ test("a session that ends, even inside a dialog, returns to the login and back",
   expect(ui.page.url()).toBe(`${app.url}/console/devices?status=online`);
 });
 
-test("switching project drops the selection and is remembered", async () => {
+test("switching project drops the selection and is remembered, but moves no other tab", async () => {
   const { owner } = await newFleet(app, 1);
   const second = await app.newProject("Warehouse");
   await app.sql("insert into project_members values ($1, $2, 'operator')", [second.id, owner.userId]);
   await addDevices(app, second, "kiosk", 1);
   const ui = devicesScreen(await open("/devices", owner));
+  const other = devicesScreen(await ui.page.context().newPage());
+  await other.page.goto("/console/devices");
+  await seen(other.box("unit-001"));
   await ui.box("unit-001").check();
   await ui.page.getByRole("button", { name: /^Project/ }).click();
   await ui.page.getByRole("menuitemradio", { name: "Warehouse" }).click();
@@ -66,6 +69,8 @@ test("switching project drops the selection and is remembered", async () => {
   await gone(ui.bar);
   await ui.page.reload();
   await eventually(ui.aliases).toEqual(["kiosk-001"]);
+  await other.page.reload();
+  await eventually(other.aliases).toEqual(["unit-001"]);
 });
 
 test("the theme follows the system until one is chosen", async () => {

@@ -19,10 +19,15 @@ export function project(): Project | undefined {
   return projects?.find(({ id }) => id === chosenId()) ?? projects?.[0];
 }
 
-export function chooseProject(id: string): void {
+/** Makes it this tab's own, also if the tab only opened in it. */
+export function stayInProject(id: string): void {
   remember("tab", "project", id);
-  remember("browser", "project", id);
   setChosenId(id);
+}
+
+export function chooseProject(id: string): void {
+  remember("browser", "project", id);
+  stayInProject(id);
 }
 
 /** No scope means that everyone may. */

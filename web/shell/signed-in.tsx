@@ -2,7 +2,7 @@ import { useLocation } from "@solidjs/router";
 import type { JSX } from "@solidjs/web";
 import { createEffect, createMemo, Loading, lazy, Match, onSettled, Show, Switch } from "solid-js";
 import { refreshSession } from "../api/auth.ts";
-import { project, session } from "../api/session.ts";
+import { project, session, stayInProject } from "../api/session.ts";
 import { currentNotice } from "../bulk/notice-store.ts";
 import { focusPage } from "../ui/focus.ts";
 import { href } from "../ui/links.ts";
@@ -20,6 +20,10 @@ function Frame(props: { children?: JSX.Element }): JSX.Element {
   const location = useLocation();
   const path = createMemo(() => location.pathname);
   createEffect(path, focusPage, { defer: true });
+  createEffect(
+    () => project()?.id,
+    (id) => void (id && stayInProject(id)),
+  );
   return (
     <>
       <button type="button" class="skip-link button" onClick={focusPage}>
