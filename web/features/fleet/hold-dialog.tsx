@@ -47,7 +47,7 @@ export function HoldDialog(props: BulkDialogProps & { action: "hold" | "release"
       <Show when={holds()}>
         <TextField
           label="Reason"
-          hint="Shown to whoever tries to delete them."
+          hint={`Shown to whoever tries to delete ${props.target.count === 1 ? "it." : "them. It replaces the reason of any that are on hold already."}`}
           maxlength={MAX_HOLD_REASON_CHARS}
           value={reason()}
           onChange={setReason}
