@@ -115,6 +115,14 @@ test("holds that change under the dialog delete nothing until what would go is c
   expect(await aliasesLeft(app, owner)).toHaveLength(3);
 });
 
+test("the dialog names the devices that would go as they are now, not as they were ticked", async () => {
+  const { ui, owner, devices } = await withTwoTicked();
+  await owner.api.post("/admin/devices/bulk-delete", { device_ids: [devices[0].id] });
+  await owner.api.patch(`/admin/devices/${devices[1].id}`, { alias: "in-use-again" });
+  await ui.prepareDelete(1);
+  expect(await ui.dialog.getByRole("listitem").allTextContents()).toEqual(["in-use-again"]);
+});
+
 test("a count that the server disagrees with deletes nothing and asks again", async () => {
   const { ui, owner } = await withTwoTicked();
   await interceptDelete(

@@ -60,6 +60,7 @@ export type BulkDeleteResponse = z.output<typeof bulkDeleteResponse>;
 
 export const deletePreview = bulkDeleteResponse.omit({ operation_id: true }).extend({
   dry_run: z.literal(true),
+  sample_aliases: z.array(z.string()).describe("Some of the devices that would go"),
   on_hold: z.int(),
   holds: z
     .string()

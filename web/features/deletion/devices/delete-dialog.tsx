@@ -12,7 +12,7 @@ import { counted } from "../../../ui/format.ts";
 import { QueryView } from "../../../ui/states.tsx";
 import { DEVICE } from "../../fleet/labels.ts";
 import { createWait } from "../guard/wait-options.tsx";
-import { type Check, canSpare, checkDelete, going, isLarge, requestFor } from "./check.ts";
+import { type Check, canSpare, checkDelete, isLarge, requestFor } from "./check.ts";
 import { HistoryPreview, historyKinds } from "./history-preview.tsx";
 import { isWholeFleet, Risk } from "./risk.tsx";
 import { sendDelete } from "./send.ts";
@@ -25,10 +25,9 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
   const [purges, setPurges] = createSignal(true);
   const [exports, setExports] = createSignal(false);
   const [spares, setSpares] = createSignal(false);
-  const count = () => going(check(), spares());
+  const shown = () => (spares() ? check().sparing : check().preview);
+  const count = () => shown().deleted;
   const devices = () => counted(count(), DEVICE);
-  const stays = (alias: string) =>
-    check().staying.has(alias) && (spares() || check().staying.get(alias) !== "checked_in");
   const wait = createWait(
     () => ({ devices: count() }),
     (isLater) => setSpares(isLater || (spares() && canSpare(props.target))),
@@ -42,7 +41,7 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
   );
 
   function leftAlone(): string {
-    const [held, missing] = [check().preview.on_hold, props.target.count - check().risk.devices];
+    const [held, missing] = [shown().on_hold, props.target.count - check().risk.devices];
     return [
       held > 0 && `${are(held)} on hold and will be skipped.`,
       missing > 0 && `${have(missing)} been deleted already.`,
@@ -53,7 +52,7 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
 
   async function send() {
     const request = requestFor(props.target, {
-      expected_holds: check().preview.holds,
+      expected_holds: shown().holds,
       purge_history: purges(),
       export: exports(),
       spare_checked_in: spares(),
@@ -77,11 +76,11 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
       risk={<Risk target={props.target} risk={check().risk} />}
       confirmLabel={attempt.label(wait.label(`Delete ${devices()}`))}
       count={count()}
-      samples={props.target.samples.filter((alias) => !stays(alias))}
+      samples={shown().sample_aliases}
       phrase={`DELETE ${count()}`}
-      revision={check().preview.holds}
+      revision={shown().holds}
       incomplete={count() === 0}
-      blocked={going(check(), false) === 0 ? `No device is left to delete. ${leftAlone()}` : undefined}
+      blocked={check().preview.deleted === 0 ? `No device is left to delete. ${leftAlone()}` : undefined}
       status={
         <attempt.Status>
           <wait.Notice />
@@ -102,7 +101,7 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
         />
         <HistoryPreview
           target={props.target}
-          holds={check().preview.holds}
+          holds={shown().holds}
           spares={spares() && canSpare(props.target)}
           purges={purges()}
         />
@@ -116,8 +115,8 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
           <Checkbox
             label="Spare devices that have checked in since they were selected"
             hint={
-              check().preview.checked_in > 0
-                ? `${have(check().preview.checked_in)} checked in since you made this selection.`
+              check().sparing.checked_in > 0
+                ? `${have(check().sparing.checked_in)} checked in since you made this selection.`
                 : undefined
             }
             checked={spares()}

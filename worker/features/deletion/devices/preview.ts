@@ -1,6 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { RunFailure } from "../../../contract/activity/runs.ts";
 import type { Review } from "../../../contract/deletion/guard.ts";
+import { SAMPLE_ALIASES } from "../../../contract/limits.ts";
 import { onlyRow, transact, useIndexes } from "../../../db/client.ts";
 import type { RunRow } from "../../../engine/runs/kind.ts";
 import type { Services } from "../../../platform/services.ts";
@@ -13,6 +14,8 @@ import type { DeleteParams } from "./params.ts";
 export interface Footprint {
   /** Devices that a delete would remove now. */
   devices: number;
+  /** The first of them by alias. */
+  samples: string[];
   on_hold: number;
   /** Devices not on hold that were seen after the given time, spared or not. */
   checked_in: number;
@@ -40,13 +43,14 @@ export async function measureFootprint(
     sql`
       with requested as materialized (select unnest(${ids}) as id),
       found as materialized (
-        select id, hold_reason, hold_reason is not null as held, coalesce((
+        select id, alias, hold_reason, hold_reason is not null as held, coalesce((
           select last_seen_at > ${seenAfter ?? null} from device_last_status where device_id = id
         ), false) as seen
         from devices where id = any(array(select id from requested)) and (project_id = ${projectId}) is true
       ),
-      going as materialized (select id from found where not held and not (seen and ${spareSeen}))
+      going as materialized (select id, alias from found where not held and not (seen and ${spareSeen}))
       select (select count(*)::int from going) as devices,
+        array(select alias from going order by lower(alias), id limit ${SAMPLE_ALIASES}) as samples,
         (select count(*)::int from found where held) as on_hold,
         (select count(*)::int from found where seen and not held) as checked_in,
         (select coalesce(jsonb_strip_nulls(jsonb_agg(skipped order by id)), '[]') from (

@@ -5,7 +5,7 @@ import type {
   DeletePreview,
 } from "../../../contract/deletion/devices.ts";
 import { bulkDeleteResponse } from "../../../contract/deletion/devices.ts";
-import { MAX_LISTED_FAILURES } from "../../../contract/limits.ts";
+import { MAX_LISTED_FAILURES, SAMPLE_ALIASES } from "../../../contract/limits.ts";
 import { uuidArray } from "../../../db/client.ts";
 import type { ProjectActor } from "../../../platform/actor.ts";
 import { ApiError } from "../../../platform/errors.ts";
@@ -66,10 +66,12 @@ export async function previewDelete(
   const rows = noRows(historyTables);
   const totals = { deleted: 0, on_hold: 0, checked_in: 0 };
   let errors = targets.malformed.slice(0, MAX_LISTED_FAILURES);
+  const samples: string[] = [];
   let holds: string | null = null;
   for await (const ids of targets.chunks()) {
     const found = await measureFootprint(services, actor.projectId, uuidArray(ids), options);
     totals.deleted += found.devices;
+    samples.push(...found.samples);
     totals.on_hold += found.on_hold;
     totals.checked_in += found.checked_in;
     for (const [table, count] of Object.entries(found.rows)) rows[table] = (rows[table] ?? 0) + count;
@@ -83,6 +85,7 @@ export async function previewDelete(
   return {
     dry_run: true,
     ...totals,
+    sample_aliases: samples.slice(0, SAMPLE_ALIASES),
     holds,
     skipped,
     rows,
