@@ -27,7 +27,8 @@ create type heartbeat_report as (
 create type admitted_heartbeat as (device_id uuid, turn bigint, report heartbeat_report);
 
 -- Stores an array of reports, and gives a row for each, in order. `outcome` is 'stored', or else the
--- token's state, where 'live' means that its device was locked and `wait` was false.
+-- token's state. Unless `wait` is true, 'live' asks for the report again, alone: its device was locked, or
+-- its commands are long, and enough of those would make the whole batch's reply too large to deliver.
 --
 -- A delete needs the opposite of the lock on devices, so a report either commits first and is purged, or
 -- finds no device. Its plans are kept, so one that was made while a table was small must not scan it.
@@ -89,8 +90,13 @@ begin
   from unnest(admitted) sent where turn = 1 and command.device_id = sent.device_id and status = 'pending';
 
   return query
-  select coalesce((select 'stored' from heartbeat_receipts where id = sent.id), token_state(sent.token_hash)), (
-    select json_agg(json_build_object('request_id', request_id, 'action', action, 'payload', payload) order by created_at)
-    from fcm_dispatches where handed_with = sent.id and status = 'delivered')
-  from unnest(reports) with ordinality sent order by ordinality;
+  select case when is_long then 'live'
+      else coalesce((select 'stored' from heartbeat_receipts where id = sent.id), token_state(sent.token_hash)) end,
+    case when not is_long then commands end
+  from unnest(reports) with ordinality sent,
+    lateral (
+      select json_agg(json_build_object('request_id', request_id, 'action', action, 'payload', payload) order by created_at)
+      from fcm_dispatches where handed_with = sent.id and status = 'delivered') handed (commands),
+    lateral (select not wait and octet_length(commands::text) > 4096) size (is_long)
+  order by ordinality;
 end $$;

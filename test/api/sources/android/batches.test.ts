@@ -70,6 +70,19 @@ test("heartbeats share one statement, and each gets its own answer once that has
   expect([statements(), await rowsOf([first, second, gone])]).toEqual([1, 3]);
 });
 
+test("long commands are fetched alone, so that they cannot make a batch's reply too large", async () => {
+  const [long, short] = await newFleet(2);
+  const payloads = [{ file: "x".repeat(60_000) }, { volume: 3 }];
+  for (const [at, id] of [long, short].entries())
+    await app.admin.api.post(`/admin/devices/${id}/dispatches`, { action: "set", payload: payloads[at] });
+  const { replies, release, statements } = await inOneBatch([[long], [short]]);
+  release();
+  expect((await Promise.all(replies)).map(({ body }) => body.dispatches)).toMatchObject(
+    payloads.map((payload) => [{ payload }]),
+  );
+  expect([statements(), await rowsOf([long, short])]).toEqual([2, 2]);
+});
+
 test("one device's reports in a batch count in turn", async () => {
   const [id] = await newFleet(1);
   const { replies, release } = await inOneBatch([

@@ -20,7 +20,7 @@ export interface Report {
 }
 
 export interface Stored {
-  /** `live` means that the device was locked, and nothing was stored. */
+  /** `live` asks for the report again, alone: its device was locked, or its commands are too long for a batch. */
   outcome: "stored" | "live" | "deleted" | "replaced" | "unknown";
   /** As JSON text. */
   dispatches: string | null;
