@@ -72,6 +72,7 @@ describe("importing", () => {
     ["a page of a list", { ...context("deviceManagement/configurationPolicies(settings())"), value: [LOCK] }],
     ["full metadata", annotated(typed(CATALOG, { ...LOCK, assignments: [{ target: { groupId: "g" } }] }))],
     ["UTF-16", Buffer.from(`\uFEFF${JSON.stringify(annotated(LOCK), null, 4)}`, "utf16le")],
+    ["a list under a name of the tool's own", { baselines: [LOCK] }],
     ["PowerShell's list of one", { ...LOCK, settings: LOCK.settings[0] }],
   ])("a Settings Catalog policy keeps its settings and their types, from %s", async (_, file) => {
     const project = await app.newProject();
@@ -113,6 +114,7 @@ describe("importing", () => {
     const types = [
       "androidDeviceOwnerGeneralDeviceConfiguration",
       "androidManagedAppProtection",
+      "deviceEnrollmentPlatformRestriction",
       "deviceManagementIntent",
       "iosTrustedRootCertificate",
       "iosVpnConfiguration",
@@ -139,6 +141,7 @@ describe("importing", () => {
     [{ displayName: "Tills", securityEnabled: true }, /\(group\) is not a policy/],
     [{ displayName: "A", userPrincipalName: "a@example.test" }, /\(user\) is not a policy/],
     [{ id: "1", displayName: "Bare" }, /not a policy/],
+    [{ RowKey: "1", JSON: JSON.stringify({ RAWJson: JSON.stringify(LOCK) }) }, /a tool's template/],
     [graphError(403)[1], /error answer from Microsoft Graph/],
     [{ ...LOCK, settings: undefined }, /lacks some or all of its settings/],
     [{ ...LOCK, settings: [] }, /lacks some or all of its settings/],

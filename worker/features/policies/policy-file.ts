@@ -31,8 +31,15 @@ function parse(bytes: Uint8Array): unknown {
   }
 }
 
+/** Tools name the list as they like, as in `{"filters": […]}`. */
+function soleList(file: object): unknown[] | undefined {
+  const [value, ...others] = Object.values(file);
+  return Array.isArray(value) && others.length === 0 ? value : undefined;
+}
+
 function entriesOf(file: unknown): unknown[] {
-  const held = isObject(file) && !("@odata.type" in file) ? (file.policies ?? file.value ?? file) : file;
+  const mayWrap = isObject(file) && !("@odata.type" in file);
+  const held = mayWrap ? (file.policies ?? file.value ?? soleList(file) ?? file) : file;
   const list = isObject(held) ? [held] : held;
   if (!Array.isArray(list) || list.length === 0)
     throw new ApiError(
@@ -51,6 +58,12 @@ function entriesOf(file: unknown): unknown[] {
 /** Drops what only made sense where the entry came from: its ids and marks, and Intune's groups. */
 function toDocument(entry: unknown): unknown {
   if (!isObject(entry)) return entry;
+  if (!["name", "type", "settings"].some((key) => key in entry)) {
+    throw new ApiError(
+      "InvalidRequest",
+      "This is neither a policy with name, type and settings nor an object from Microsoft Graph. If it is a tool's template, use Export JSON in Intune.",
+    );
+  }
   const { id: _id, version: _version, incomplete: _mark, withheld: _names, assignments, ...document } = entry;
   const isLocal = (assignment: unknown) => !(isObject(assignment) && "target" in assignment);
   return { ...document, assignments: Array.isArray(assignments) ? assignments.filter(isLocal) : assignments };

@@ -6,7 +6,7 @@ import { FILTER_TYPE, isObject, nameOf, settingsOf, typeOf } from "./graph-objec
 
 /** How the names of Graph's policy types, and of their collections, end. */
 const POLICY_KIND =
-  /(polic(y|ies)|(configuration(Interface)?|profile|protection|rootCertificate|assignmentFilter|intent|script)s?)$/i;
+  /(polic(y|ies)|(configuration(Interface)?|profile|protection|restriction|rootCertificate|assignmentFilter|intent|script)s?)$/i;
 
 const IMPLIED_TYPES = new Map([
   ["configurationPolicies", CATALOG_TYPE],
