@@ -67,6 +67,8 @@ test("the command connects by a pasted psql line, and prints no password when it
     cli("migrate"),
     cli(`migrate --database=${GOOD}`),
     cli(`--database-url=${GOOD} migrate`),
+    cli("migrate postgres://owner@db.example.test/db?password=hunter2"),
+    cli("devices list --api-key=fsk_hunter2"),
     cli(`admin --database-url=${GOOD} create`),
     cli(`deploy --dry-run --set DATABASE_URL=${GOOD}`),
   ]);

@@ -22,7 +22,9 @@ export function pooledUrl(databaseUrl: string): string {
   return url.href;
 }
 
-/** Hides what a connection string in `text` has before its host, even if the string is malformed. */
+/** Hides an API key, a `password=`, and what a connection string has before its host, even a malformed one. */
 export function withoutCredentials(text: string): string {
-  return text.replace(/(postgres(?:ql)?:\/\/)(?!user:password@).*@/gi, "$1***@");
+  return text
+    .replace(/(postgres(?:ql)?:\/\/)(?!user:password@).*@/gi, "$1***@")
+    .replace(/(password=|fsk_).+/gi, "$1***");
 }
