@@ -48,9 +48,9 @@ export async function checkPartitions(db: Queryable, retentionDays: number): Pro
      where exists (select from packed_heartbeats where first_at >= day and first_at < day + interval '24 hours')`,
     [PARENT],
   );
-  const days = new Set([...rows, ...packed.rows].map(({ name }) => name));
   const nameOf = (daysAhead: number): string =>
     `${PARENT}_${new Date(Date.now() + daysAhead * DAY_MS).toISOString().slice(0, 10).replaceAll("-", "")}`;
+  const days = new Set([...rows, ...packed.rows].map(({ name }) => name).filter((name) => name <= nameOf(0)));
   const needed = [nameOf(0), nameOf(1)];
   const missing = needed.filter((name) => !rows.some((row) => row.name === name));
   const detached = rows.filter((row) => !row.attached).map((row) => row.name);
@@ -62,7 +62,7 @@ export async function checkPartitions(db: Queryable, retentionDays: number): Pro
   const about = (names: string[], text: string): string[] =>
     names.length > 0 ? [`${text}: ${someOf(names)}.`] : [];
 
-  return findingOf(`${days.size} days of heartbeats, with today and tomorrow.`, {
+  return findingOf(`${counted(days.size, "day")} of heartbeats, and room for tomorrow.`, {
     failures: about(
       detached.filter((name) => name >= nameOf(0)),
       "Heartbeats cannot be stored until these are attached again",

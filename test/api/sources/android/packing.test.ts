@@ -196,8 +196,12 @@ test("retention spares what is held, kept or awaited by an export, for as long a
   };
 
   expect(await afterTick(live, 1)).toEqual([1, 3, 3, 3]);
+  const closedDays = await app.sql(
+    "select distinct date_bin('1 day', first_at, 'epoch') from packed_heartbeats",
+  );
   expect(await checkPartitions(app.pool, 30)).toMatchObject({
     status: "ok",
+    summary: `${closedDays.length + 1} days of heartbeats, and room for tomorrow.`,
     details: [
       "Retention spares 2 heartbeats of devices on hold.",
       "Retention spares 4 heartbeats of deleted devices.",
