@@ -5,6 +5,7 @@ import { seedDispatches } from "./dispatches.ts";
 import { seedHeartbeats } from "./heartbeats.ts";
 import { seedLorawan } from "./lorawan.ts";
 import { seedOverview } from "./overview.ts";
+import { seedPastDelete } from "./past-delete.ts";
 import { seedPendingDelete } from "./pending-delete.ts";
 import { seedPolicies } from "./policies.ts";
 import { seedRules } from "./rules.ts";
@@ -25,6 +26,7 @@ const STEPS: SeedStep[] = [
   seedTelemetry,
   seedPolicies,
   seedRules,
+  seedPastDelete,
   seedPendingDelete,
   seedOverview,
 ];
