@@ -63,6 +63,9 @@ end $$;
 create function tell_ledger_of_batch(run uuid, seq integer, size integer) returns void language sql
   return tell_ledger('devices', concat_ws(':', run, seq, size), null, run, jsonb_build_object('batch', seq));
 
+create function deletes_devices(run bulk_operation_runs) returns boolean language sql immutable
+  return run.resource || '.' || run.action in ('devices.delete', 'cleanup.devices', 'cleanup.all');
+
 -- Triggers, so that no way of deleting can go round the ledger.
 create function tell_ledger_of_row() returns trigger language plpgsql as $$
 begin
@@ -71,7 +74,9 @@ begin
       perform tell_ledger_of_batch(new.run_id, new.seq, new.size);
     when 'bulk_operation_runs' then
       -- One that waited and deleted nothing counts too, or a restore would let it run after all.
-      if new.step > 0 or new.status = 'cancelled' or exists (select from deleted_device_batches where run_id = new.id) then
+      if not deletes_devices(new) then
+        perform tell_ledger('withdrawn', new.id::text, new.project_id, null, jsonb_build_object('operation_id', new.id));
+      elsif new.step > 0 or new.status = 'cancelled' or exists (select from deleted_device_batches where run_id = new.id) then
         perform tell_ledger('ended', new.id::text, null, new.id);
       end if;
     when 'purge_jobs' then
@@ -84,7 +89,7 @@ end $$;
 create trigger tell_ledger after insert on deleted_device_batches for each row execute function tell_ledger_of_row();
 create trigger tell_ledger after update of finished_at on bulk_operation_runs for each row
   when (old.finished_at is null and new.finished_at is not null
-    and new.resource || '.' || new.action in ('devices.delete', 'cleanup.devices', 'cleanup.all'))
+    and (deletes_devices(new) or old.status = 'pending' and new.status = 'cancelled'))
   execute function tell_ledger_of_row();
 create trigger tell_ledger after update of status on purge_jobs for each row
   when (old.status <> 'completed' and new.status = 'completed') execute function tell_ledger_of_row();

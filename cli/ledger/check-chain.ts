@@ -33,6 +33,9 @@ export async function checkChain(lines: AsyncIterable<string>, isSigned: Verifie
     if (link.type === "head") head = link;
     else [seq, previous] = [link.seq, digestOf(whole)];
   }
-  if (!head) return fault("The signed head is missing, so entries may have been cut off the end.");
+  if (!head)
+    return fault(
+      "The signed head is missing, so entries may have been cut off the end. A browser's download stops at 5,000; `fleetsweep ledger download` gets them all.",
+    );
   return { valid: true, chain: head.chain, entries: seq, complete_at: head.written_at };
 }

@@ -8,6 +8,8 @@ import type { CronTask } from "./cron.ts";
 /** Background work whose state is in Postgres. Running it twice, or twice at once, must do no harm. */
 export interface JobKind {
   kind: string;
+  /** Taking one up may start a delete. */
+  deletes?: boolean;
   /** Takes at least one step, then works on while `hasTime()`. */
   run: (services: Services, id: string, hasTime: () => boolean) => Promise<"done" | "more">;
   /** Records why an attempt failed, for the console to show. */
@@ -102,6 +104,7 @@ export async function consumeDeadJob(
 export function sweepStalled(job: JobKind): CronTask {
   return {
     name: `sweep ${job.kind}`,
+    deletes: job.deletes,
     async run(tick) {
       const stalled = (await job.claimStalled?.(tick, SWEPT_JOBS_PER_TICK)) ?? [];
       const hasTime = startBudget(tick);

@@ -14,6 +14,7 @@ export function enqueueRun(services: Services, id: string): Promise<void> {
 export function runJob(kinds: readonly RunKind[]): JobKind {
   return {
     kind: RUN_JOB,
+    deletes: true,
     run: (services, id, hasTime) => advanceRun(services, kinds, id, hasTime),
     attemptFailed: async ({ db }, id, error) =>
       db.execute(

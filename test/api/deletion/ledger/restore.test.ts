@@ -193,6 +193,92 @@ test("a purge that the restore overtook leaves the history of returned devices f
   expect(await rowsOf(app, ids)).toEqual(before);
 });
 
+test("a returned device gets no token, and an undo gives back the one that it had when it was deleted", async () => {
+  const project = await app.newProject();
+  const [rekeyed, imported] = await seedFleet(app, project, 2);
+  await app.sql("update devices set token_hash = null where id = $1", [imported]);
+  const restore = await backUp(app);
+  const issue = () => project.api.post(`/admin/devices/${rekeyed}/token`);
+  const claim = () => project.api.post("/v1/register", { alias: "unit-000002" });
+  const agent = app.client({ Authorization: `Bearer ${(await accepted(issue())).device_token}` });
+  await remove(project, { device_ids: [rekeyed, imported] });
+  await atRest(app).then(restore).then(tick);
+
+  for (const { status, body } of [await issue(), await claim()])
+    expect([status, body.message]).toEqual([409, expect.stringMatching(/database restore/)]);
+  const bulk = project.api.post("/admin/devices/tokens", { device_ids: [rekeyed, imported], replace: true });
+  expect(await accepted(bulk)).toEqual({ tokens: [], skipped: 2 });
+  await accepted(cancel(project, (await restoresOf(project)).operations[0].redo_id));
+  await until(async () => (await beat(agent)) === 200);
+  expect(await beat(agentOf(app, rekeyed))).toBe(410);
+  expect((await accepted(claim())).device_id).toBe(imported);
+});
+
+test("a hold from after the restore is reported, the export is made again, and no receipt hides kept history", async () => {
+  const project = await app.newProject();
+  const [held, kept, exported, unpurged] = await seedFleet(app, project, 4);
+  await addHistory([held, kept, exported, unpurged]);
+  const restore = await backUp(app);
+  const { operation_id: id } = await remove(project, { device_ids: [held, kept, exported], export: true });
+  const { operation_id: keeping } = await remove(project, { device_ids: [unpurged], purge_history: false });
+  await purgeReaches(project, id);
+  await atRest(app).then(restore).then(tick);
+  const report = async () => (await read(project, `/admin/restores?operation_id=${id}`)).operations[0];
+  const ownReceipt = async (device) => [
+    (await project.api.get(`/api/bulk-operations/${id}/receipt/devices/${device}`)).status,
+    (await read(project, `/admin/deleted-devices?query=${device}`)).devices.at(-1).device_receipt_url !==
+      null,
+  ];
+
+  expect((await project.api.post(`/api/bulk-operations/${keeping}/purge`)).status).toBe(409);
+  await accepted(project.api.post("/admin/devices/hold", { device_ids: [held], reason: "Evidence" }));
+  await remove(project, { device_ids: [kept], purge_history: false });
+  const { redo_id } = await report();
+  await endGrace(project, redo_id);
+  expect(await report()).toMatchObject({ returned: 3, refused: 1, on_hold: 1, redo_status: "completed" });
+  expect(await runOf(project, redo_id)).toMatchObject({ succeeded: 1, export_status: "completed" });
+  expect(await Promise.all([held, kept, exported].map(ownReceipt))).toEqual([
+    [409, false],
+    [409, false],
+    [200, true],
+  ]);
+});
+
+test("what waited at the restore point deletes nothing that was called off or a rule chose, even while R2 fails", async () => {
+  const project = await app.newProject();
+  const ids = await seedFleet(app, project, 3);
+  await addHistory(ids);
+  await app.sql(
+    "update device_last_status set last_seen_at = now() - interval '40 days' where device_id = $1",
+    [ids[0]],
+  );
+  const [rule] = await app.sql(
+    `insert into cleanup_rules (project_id, kind, days, max_share_pct, mode, notice_days)
+     values ($1, 'silent_devices', 30, 100, 'enforce', 1) returning id`,
+    [project.id],
+  );
+  await accepted(project.api.post(`/api/cleanup/rules/${rule.id}/run`));
+  const not_before = new Date(Date.now() + 3_600_000).toISOString();
+  await project.api.post("/api/cleanup/history", { device_ids: [ids[1]], not_before });
+  await project.api.post("/admin/devices/bulk-delete", { device_ids: [ids[2]], not_before });
+  const { operations } = await read(project, "/api/bulk-operations?state=pending");
+  expect(operations).toHaveLength(3);
+  await atRest(app);
+  const before = await rowsOf(app, ids);
+  const restore = await backUp(app);
+  for (const { id } of operations.slice(0, 2)) await accepted(cancel(project, id));
+
+  await atRest(app).then(restore);
+  await app.sql("update bulk_operation_runs set not_before = now() where project_id = $1", [project.id]);
+  app.faults.r2 = "failing";
+  await app.cron();
+  expect((await project.api.get("/admin/ledger")).status).toBe(503);
+  app.faults.reset();
+  await tick();
+  for (const { id } of operations) expect((await runOf(project, id)).status).toBe("cancelled");
+  expect(await rowsOf(app, ids)).toEqual(before);
+});
+
 test("deleted users and revoked keys are refused again, and a new user with an old number is not", async () => {
   const [gone, keyholder] = [await app.newUser(), await app.newUser()];
   const [key] = await app.sql("select id from api_keys where user_id = $1", [keyholder.userId]);
@@ -220,11 +306,14 @@ test("another installation's database is left alone, with a clear error", async 
   const entries = await app.faults.storedObjects("ledger/");
   await swapIn(app, new URL(await createDatabase()).pathname.slice(1));
   await app.sql("insert into projects (name) values ('Another')");
+  await app.sql(
+    "insert into cleanup_rules (project_id, kind, days, max_share_pct, mode) select id, 'silent_devices', 30, 100, 'enforce' from projects",
+  );
   await expect(app.cron()).rejects.toThrow();
   const refusal = await until(() => app.logs.find(({ event }) => event === "ledger.refused"));
   expect(refusal.error).toMatch(/belongs to another installation/);
-  const written =
-    "select 1 from bulk_operation_runs union all select 1 from signing_keys union all select 1 from restores";
+  const written = `select 1 from bulk_operation_runs union all select 1 from signing_keys union all select 1 from restores
+    union all select 1 from cleanup_rules where report is not null union all select 1 from pg_inherits`;
   expect(await app.sql(written)).toEqual([]);
   expect(await app.faults.storedObjects("ledger/")).toEqual(entries);
 });

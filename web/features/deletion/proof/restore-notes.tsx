@@ -7,10 +7,11 @@ import { counted, formatExactTime } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
 import { DEVICE } from "../../fleet/labels.ts";
 
-function fate({ undone_at, undone_by, redo_status, not_before }: RestoredRun): string {
-  if (undone_at)
-    return `${undone_by} kept the devices on ${formatExactTime(undone_at)}. They exist again, with their history.`;
-  if (redo_status === "completed") return "They were deleted again.";
+function fate({ undone_at, undone_by, redo_status, not_before, refused }: RestoredRun): string {
+  if (undone_at) return `${undone_by} kept the devices on ${formatExactTime(undone_at)}, with their history.`;
+  if (refused === 0) return "They were deleted again.";
+  if (redo_status === "completed")
+    return `The second delete left ${counted(refused, DEVICE)}, with their history. They stay refused until someone deletes them.`;
   if (redo_status !== "pending" || !not_before)
     return "They are refused, and their second delete has not finished.";
   return `They are refused, and go again on ${formatExactTime(not_before)}. An owner who cancels that undoes the delete.`;
@@ -31,9 +32,7 @@ export function RestoreNotes(props: { runId: string }): JSX.Element {
           }
         >
           {fate(run)}{" "}
-          <Show when={!run.undone_at && run.on_hold}>
-            Kept on hold, and still refused: {counted(run.on_hold, DEVICE)}.{" "}
-          </Show>
+          <Show when={!run.undone_at && run.on_hold}>Kept by a hold: {counted(run.on_hold, DEVICE)}. </Show>
           <Show when={run.redo_id && run.redo_id !== props.runId}>
             <a href={href(`/operations/${run.redo_id}`)}>See the second delete</a>
           </Show>

@@ -1,6 +1,6 @@
 import type { JSX } from "@solidjs/web";
-import { Show } from "solid-js";
-import type { RestoreReport } from "../../../../worker/contract/deletion/ledger.ts";
+import { For, Show } from "solid-js";
+import type { RestoredRun, RestoreReport } from "../../../../worker/contract/deletion/ledger.ts";
 import { createQuery } from "../../../api/query.ts";
 import { counted, sum } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
@@ -13,19 +13,25 @@ export default function AfterRestore(): JSX.Element {
   const query = createQuery<RestoreReport>(() => "/admin/restores");
   const last = () => query.data()?.last_restore;
   const isRecent = () => Date.now() - Date.parse(last()?.noticed_at ?? "") < SHOWN_MS;
-  const due = () =>
-    sum(
-      query
-        .data()
-        ?.operations.map(({ redo_status, returned }) => (redo_status === "pending" ? returned : 0)) ?? [],
-    );
+  const refusedIn = (status: RestoredRun["redo_status"]) =>
+    query.data()?.operations.filter((run) => run.redo_status === status && run.refused > 0) ?? [];
+  const due = () => sum(refusedIn("pending").map(({ refused }) => refused));
+  const released = () => refusedIn("completed").filter(({ refused, on_hold }) => refused > on_hold);
   return (
     <>
       <Show when={due() > 0}>
         <Waiting href={href("/operations", { state: "pending" })} title="The database was restored">
-          It brought back {counted(due(), DEVICE)}. They are deleted again unless an owner cancels that.
+          It brought back {counted(due(), DEVICE)}. Those not on hold are deleted again unless an owner
+          cancels that.
         </Waiting>
       </Show>
+      <For each={released()}>
+        {(run) => (
+          <Waiting href={href(`/operations/${run.redo_id}`)} title="A delete is unfinished after a restore">
+            No hold keeps {counted(run.refused - run.on_hold, DEVICE)} any more. Delete them again.
+          </Waiting>
+        )}
+      </For>
       <Show when={isRecent() && last()?.rules_paused}>
         {(paused) => (
           <Waiting

@@ -25,7 +25,7 @@ export const trace: Feature = {
     "device.hard_delete.recovered": {
       label: "Delete recovered",
       describe: ({ deleted }) =>
-        `Had deleted ${devices(deleted)}; the ledger gave the record back after a restore`,
+        `The ledger gave back the record of a delete that removed ${devices(deleted)}`,
     },
     "device.hard_delete.undone": {
       label: "Delete undone",

@@ -54,9 +54,9 @@ const SENTENCES: Record<string, Sentence> = {
   "device.hard_delete.request": ({ count }, actor) => `${actor} asked to delete ${counted(count, "device")}.`,
   "device.hard_delete.completed": deleted,
   "database.restored": ({ returned, on_hold, rules_paused }) =>
-    `The database was restored, which brought back ${counted(returned, "deleted device")}. Each is refused, and is deleted again unless an owner cancels that. Kept on hold: ${on_hold}. Rules paused: ${rules_paused}.`,
+    `The database was restored${returned ? `, which brought back ${counted(returned, "deleted device")}. Each is refused, and is deleted again unless an owner cancels that. Kept on hold: ${on_hold}` : ". No deleted device came back"}. Rules paused: ${rules_paused}.`,
   "device.hard_delete.recovered": ({ deleted }, actor) =>
-    `A database restore had lost the record that ${actor} deleted ${counted(deleted, "device")}. It is back from the ledger.`,
+    `A database restore had lost the record of a delete by ${actor}, which removed ${counted(deleted, "device")}. It is back from the ledger.`,
   "device.hard_delete.undone": ({ count }, actor) =>
     `${actor} undid a delete after a database restore, and kept ${counted(count, "device")}.`,
   "device.purge.completed": ({ count }) =>

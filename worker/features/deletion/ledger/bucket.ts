@@ -51,5 +51,5 @@ const FAULTS = {
 /** Nothing is written or repeated until a person has mended it. */
 export function ledgerFault({ log }: Services, fault: keyof typeof FAULTS, position: number): ApiError {
   log.error("ledger.refused", { fault, key: keyAt(position), error: FAULTS[fault] });
-  return new ApiError("Conflict", FAULTS[fault]);
+  return new ApiError("Conflict", FAULTS[fault], { fields: { fault } });
 }

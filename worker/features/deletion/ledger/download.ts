@@ -1,6 +1,7 @@
 import { sql } from "drizzle-orm";
 import { INSTALLATION_CHAIN, ledgerQuery } from "../../../contract/deletion/ledger.ts";
 import { onlyRow, queryRows } from "../../../db/client.ts";
+import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import type { Services } from "../../../platform/services.ts";
 import { streamOf } from "../../../platform/streams.ts";
@@ -14,7 +15,9 @@ const LEVEL_WITHIN_MS = 10_000;
 
 /** An entry that the bucket has lost is left out, and the check of the file then names it. */
 async function download(services: Services, chain: string, after = 0): Promise<Response> {
-  await levelLedger(services, LEVEL_WITHIN_MS);
+  // The head vouches that nothing is missing.
+  if (!(await levelLedger(services, LEVEL_WITHIN_MS)))
+    throw new ApiError("Unavailable", "The ledger is not up to date yet. Try again in a minute.");
   const { positions, tip, installation } = onlyRow(
     await queryRows<{ positions: number[]; tip: Tip | null; installation: string | null }>(
       services.db,

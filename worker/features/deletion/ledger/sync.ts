@@ -2,12 +2,16 @@ import { sql } from "drizzle-orm";
 import { INSTALLATION_CHAIN } from "../../../contract/deletion/ledger.ts";
 import { onlyRow, queryRows } from "../../../db/client.ts";
 import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
+import { ApiError } from "../../../platform/errors.ts";
+import { describeError } from "../../../platform/log.ts";
 import type { Services } from "../../../platform/services.ts";
 import { presentKey, recordKey } from "../receipts/keys.ts";
 import { settleRestore } from "../restore/settle.ts";
 import { keyAt, LEDGER_PREFIX, ledgerFault, tipOf } from "./bucket.ts";
 import { fetchEntry, readEntry } from "./read-entry.ts";
 import { type Waiting, writeEntry } from "./write-entry.ts";
+
+export const LEDGER_JOB = "ledger";
 
 interface State {
   position: number;
@@ -84,10 +88,15 @@ export async function syncLedger(
   }
 }
 
-/** For a caller that needs the result. False if the time ran out first. */
+/** For a caller that needs the result. False if the time ran out first, or a later try may mend what failed. */
 export async function levelLedger(services: Services, withinMs: number): Promise<boolean> {
   const deadline = Date.now() + withinMs;
   const hasTime = (): boolean => Date.now() < deadline;
-  while (hasTime()) if ((await syncLedger(services, hasTime)) === "done") return true;
+  try {
+    while (hasTime()) if ((await syncLedger(services, hasTime)) === "done") return true;
+  } catch (error) {
+    if (error instanceof ApiError) throw error;
+    services.log.warn("job.attempt.failed", { kind: LEDGER_JOB, job_id: "all", error: describeError(error) });
+  }
   return false;
 }

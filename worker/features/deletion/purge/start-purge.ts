@@ -15,6 +15,7 @@ import { historyTables } from "../../sources/index.ts";
 import { type Counts, countRows, readCount } from "../eraser/count.ts";
 import { erasableDevices } from "../eraser/erasure.ts";
 import { admit } from "../guard/admit.ts";
+import { refuseIfReturned } from "../restore/outdated.ts";
 import { enqueuePurge } from "./job.ts";
 
 /**
@@ -80,6 +81,7 @@ export const startPurge = route({
     const { id, purge, succeeded } = before;
     if (!purge)
       throw new ApiError("Conflict", "This operation deleted no devices, so it has no history to purge.");
+    if (purge.status === "kept") await refuseIfReturned(services, id);
     const asking = purge.status === "kept" && (await askFirst(services, actor, before));
     if (asking) return startedReply(await readRun(services, actor, asking));
     const details = { operation_id: id, count: succeeded, retry: purge.status === "failed" };

@@ -7,6 +7,7 @@ import { onlyRow, queryRows } from "../../../db/client.ts";
 import { toIso } from "../../../db/schema/columns.ts";
 import type { Services } from "../../../platform/services.ts";
 import { signDocument } from "../../../platform/signing.ts";
+import { RETURNED_NOT_COVERED } from "../restore/outdated.ts";
 
 const NOT_COVERED = [
   "The database's restore window and backups, which hold the deleted rows until they lapse.",
@@ -51,7 +52,7 @@ async function readFacts({ db }: Services, id: string): Promise<Facts> {
         json_build_object('user_id', run.actor_id, 'name', run.actor_name) as requested_by,
         run.params ->> 'reason' as reason, run.approved_by, run.approved_at,
         coalesce(job.verified_at, now()) as verified_at, job.unlink_tables,
-        exists (select from restored_runs where run_id = run.id and returned > 0) as some_returned,
+        exists (select from restored_runs where run.id in (run_id, first_run_id) and (returned > 0 or undone_at is not null)) as some_returned,
         add_counts(job.rows_deleted, run.device_rows) as rows_deleted,
         (select coalesce(jsonb_object_agg(key, value::bigint - coalesce((run.device_rows ->> key)::bigint, 0)), '{}')
          from jsonb_each_text(run.rows_removed - 'devices')) as other_rows_deleted
@@ -117,11 +118,7 @@ export async function buildReceipt(services: Services, runId: string): Promise<R
       ...(facts.keeps_input
         ? ["The search, filter or list that was typed into this delete, in its record and audit entries."]
         : []),
-      ...(facts.some_returned
-        ? [
-            "Devices of this delete that a database restore brought back before this check. Deleting them again has a receipt of its own.",
-          ]
-        : []),
+      ...(facts.some_returned ? [RETURNED_NOT_COVERED] : []),
       ...NOT_COVERED,
     ],
   } as const);

@@ -9,6 +9,7 @@ import { ApiError, notFound } from "../../../platform/errors.ts";
 import { uuidOrNotFound } from "../../../platform/input.ts";
 import type { Services } from "../../../platform/services.ts";
 import { signDocument } from "../../../platform/signing.ts";
+import { isOutdated } from "../restore/outdated.ts";
 import { buildReceipt } from "./build-receipt.ts";
 import { presentKey, recordKey } from "./keys.ts";
 
@@ -67,20 +68,21 @@ export async function keptDeviceReceipt(
     id: string;
     alias: string;
     document: DeviceReceipt | null;
-    is_back: boolean;
+    is_outdated: boolean;
   }>(
     services.db,
     sql`
-      select item.*, (${read}), exists (select from devices where id = item.id) as is_back
-      from traced_batches(${projectId}, array[${id}::uuid::text]) join deleted_device_batches using (run_id, seq),
+      select item.*, (${read}), ${isOutdated(sql`${id}::uuid`)} as is_outdated
+      from traced_batches(${projectId}, array[${id}::uuid::text]) join deleted_device_batches using (run_id, seq)
+        join bulk_operation_runs run on run.id = run_id,
         unnest(device_ids, aliases) item (id, alias)
       where run_id = ${runId} and item.id = ${id}`,
   );
   if (!found) throw notFound("deleted device");
-  if (found.is_back) {
+  if (found.is_outdated) {
     throw new ApiError(
       "Conflict",
-      "A database restore brought this device back, so it has no receipt of its own.",
+      "A database restore brought this device back, so this receipt does not hold for it. Trace it to find its latest delete.",
     );
   }
   if (found.document) return found.document;

@@ -99,6 +99,14 @@ function removeAgain({ type, removed }: Fact<"users" | "api_keys">): SQL[] {
   ];
 }
 
+/** Any other request that waited and was called off, such as one to delete history or loosen the guard. */
+function withdrawAgain({ operation_id }: Fact<"withdrawn">): SQL {
+  return sql`
+    update bulk_operation_runs set status = 'cancelled', needs_approval = false, finished_at = now(),
+      error = 'It had been called off before the database was restored'
+    where id = ${operation_id} and status in ('pending', 'running')`;
+}
+
 function changesOf(fact: LedgerFact): SQL[] {
   switch (fact.type) {
     case "key":
@@ -106,6 +114,8 @@ function changesOf(fact: LedgerFact): SQL[] {
     case "users":
     case "api_keys":
       return removeAgain(fact);
+    case "withdrawn":
+      return [withdrawAgain(fact)];
     case "devices":
       return [...recoverRun(fact), ...recoverDevices(fact)];
     case "ended":

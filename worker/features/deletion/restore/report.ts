@@ -25,10 +25,14 @@ export const showRestores = route({
             from restores order by id desc limit 1
           ) as last_restore, to_json(array(
             select listed from (
-              select run_id as operation_id, noticed_at, returned, on_hold, redo_id, redo.status as redo_status,
+              select run_id as operation_id, noticed_at, returned, still.*, redo_id, redo.status as redo_status,
                 redo.not_before, undone_at, undone_by
               from restored_runs join restores on restores.id = restore_id
-              join bulk_operation_runs run on run.id = run_id left join bulk_operation_runs redo on redo.id = redo_id
+              join bulk_operation_runs run on run.id = run_id left join bulk_operation_runs redo on redo.id = redo_id,
+                lateral (
+                  select count(*) as refused, count(hold_reason) as on_hold
+                  from returned_devices back join devices using (id) where back.run_id = run.id and is_refused
+                ) still
               where run.project_id = ${projectId} and (returned > 0 or undone_at is not null)
                 ${id ? sql`and ${id} in (run_id, first_run_id, redo_id)` : sql``}
               order by run.created_at desc limit ${LISTED_RUNS}

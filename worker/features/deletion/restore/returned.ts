@@ -3,19 +3,29 @@ import { tombstoneHash } from "../../sources/apps/tombstones.ts";
 
 /** Until the transaction ends, triggers neither tell the ledger nor retire a token. */
 export const replaying: SQL = sql`select set_config('fleetsweep.replaying', 'on', true)`;
+const notReplaying = sql`select set_config('fleetsweep.replaying', '', true)`;
 
 /**
  * Refuses the devices of a batch again. `named` is a table of them, with the ledger's hashes. One that
  * is back keeps its rows for now. One that this database never saw gets what its delete had left behind.
  */
 export function refuseAgain(projectId: string, runId: string, named: SQL): SQL[] {
+  const isBack = sql`devices.id = any(array(select id from ${named})) and (project_id = ${projectId}) is true`;
   return [
+    sql`select from devices where ${isBack} order by id for update`,
+    // A token that was issued after the restore point retires the one before it, as it did then.
+    notReplaying,
+    sql`
+      update devices set token_hash = item.token_hash from ${named}
+      where devices.id = item.id and ${isBack} and item.token_hash is not null
+        and devices.token_hash is distinct from item.token_hash and not is_refused(devices.id)`,
+    replaying,
+    // One that had no token gets a stand-in too, or an agent could claim it.
     sql`
       with back as materialized (
-        select id, token_hash, case when token_hash is not null then encode(sha256(gen_random_uuid()::text::bytea), 'hex') end as stand_in,
+        select id, token_hash, case when kind = 'android' then encode(sha256(gen_random_uuid()::text::bytea), 'hex') end as stand_in,
           is_refused(id) as was_refused
-        from devices where id = any(array(select id from ${named})) and (project_id = ${projectId}) is true
-        order by id for update
+        from devices where ${isBack}
       ),
       listed as (
         insert into returned_devices as known (id, run_id, token_hash, stand_in) select id, ${runId}, token_hash, stand_in from back
@@ -45,7 +55,7 @@ export function refuseAgain(projectId: string, runId: string, named: SQL): SQL[]
   ];
 }
 
-/** Lets a delete's returned devices work again. One that was given a new token meanwhile keeps that. */
+/** Lets a delete's returned devices work again. */
 export function admitAgain(runId: string, undoneAt: SQL, undoneBy: string): SQL[] {
   return [
     replaying,
@@ -60,6 +70,6 @@ export function admitAgain(runId: string, undoneAt: SQL, undoneBy: string): SQL[
       ),
       lifted as (delete from revoked_tokens where token_hash = any(array(select token_hash from given_back)))
       update restored_runs set undone_at = ${undoneAt}, undone_by = ${undoneBy} where run_id = ${runId}`,
-    sql`select set_config('fleetsweep.replaying', '', true)`,
+    notReplaying,
   ];
 }

@@ -2,6 +2,7 @@ import { type SQL, sql } from "drizzle-orm";
 import { onlyRow, queryRows, transact } from "../../../db/client.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";
+import { cancelPending } from "../../../engine/runs/waiting.ts";
 import type { Services } from "../../../platform/services.ts";
 import { opening } from "../devices/delete-devices.ts";
 import { freezeIds } from "../devices/frozen-ids.ts";
@@ -16,6 +17,7 @@ interface Lost {
   unlink_tables: string[];
   /** Whether its history has to go. One that awaited an export which is lost stays until an owner decides. */
   purges: boolean;
+  exports: boolean;
   returned: number;
 }
 
@@ -49,7 +51,7 @@ function recoverPurge({ id, purges }: Lost): SQL[] {
   ];
 }
 
-/** Nothing says any more which files make up an export that began after the restore point, so the cron erases them. */
+/** Nothing says any more which files make up an export that began after the restore point, so the cron erases them. The second delete exports again. */
 function discardExport(id: string): SQL {
   return sql`
     with lost as (
@@ -68,6 +70,7 @@ function openRedo(services: Services, lost: Lost, id: string): SQL[] {
     redoes: lost.id,
     reason: lost.reason ?? undefined,
     purge_history: lost.purges,
+    ...(lost.exports && { export: true }),
     unlink_tables: lost.unlink_tables,
     not_before: new Date(Date.now() + services.settings.RESTORE_GRACE_SECONDS * 1000).toISOString(),
   };
@@ -110,17 +113,31 @@ async function settleRun(services: Services, lost: Lost): Promise<void> {
   if (redoId) await enqueueRun(services, redoId);
 }
 
+/** The paused rules chose these from a fleet whose later reports are lost. */
+async function withdrawRuleDeletes(services: Services): Promise<void> {
+  const chosen = sql`status = 'pending' and params ->> 'rule_id' is not null`;
+  const projects = await queryRows<{ projectId: string }>(
+    services.db,
+    sql`select distinct project_id as "projectId" from bulk_operation_runs where ${chosen}`,
+  );
+  const why = "Cancelled as a database restore paused the rules";
+  for (const project of projects)
+    await services.db.execute(cancelPending(services, { ...RESTORE_AUTHOR, ...project }, chosen, why));
+}
+
 /** One step, once the whole ledger has been read: only then is it known which deletes were undone or purged. */
 export async function settleRestore(services: Services): Promise<void> {
   const [lost] = await queryRows<Lost>(
     services.db,
     sql`
-      select run.id, project_id, params ->> 'reason' as reason, unlink_tables,
+      select run.id, project_id, params ->> 'reason' as reason, unlink_tables, params @> '{"export": true}' as exports,
         (select count(*) from ${awaitingRedo(sql`run.id`)}) as returned,
         resource = 'cleanup' or params @> '{"purge_history": true}' and not params @> '{"export": true}'
           or exists (select from receipts where run_id in (run.id, first_run_id)) as purges
       from restored_runs join bulk_operation_runs run on run.id = run_id
       where not is_settled order by run.created_at limit 1`,
   );
-  await (lost ? settleRun(services, lost) : announceRestore(services));
+  if (lost) return settleRun(services, lost);
+  await withdrawRuleDeletes(services);
+  await announceRestore(services);
 }

@@ -6,5 +6,5 @@ import { evaluateDueRules } from "./schedule.ts";
 export const rules: Feature = {
   name: "Cleanup rules",
   routes: [listRules, createRule, changeRule, deleteRule, recountRule, runRule, approveRule],
-  cron: [{ name: "evaluate rules", run: evaluateDueRules }],
+  cron: [{ name: "evaluate rules", run: evaluateDueRules, deletes: true }],
 };

@@ -9,6 +9,7 @@ import { pagingOf, traceStatement } from "./search.ts";
 
 type Found = Omit<TracedDevice, "receipt_url" | "device_receipt_url"> & {
   has_receipt: boolean;
+  is_outdated: boolean;
   position: string[];
 };
 
@@ -22,10 +23,9 @@ const traceDevices = route({
   async handle({ services, actor, query }) {
     const found = await queryRows<Found>(services.db, traceStatement(actor.projectId, query));
     const { rows, next_cursor } = pagingOf(query).page(found);
-    const devices = rows.map(({ has_receipt, ...device }) => {
+    const devices = rows.map(({ has_receipt, is_outdated, ...device }) => {
       const receipt_url = has_receipt ? `/api/bulk-operations/${device.operation_id}/receipt` : null;
-      const device_receipt_url =
-        receipt_url && !device.returned ? `${receipt_url}/devices/${device.id}` : null;
+      const device_receipt_url = receipt_url && !is_outdated ? `${receipt_url}/devices/${device.id}` : null;
       return { ...device, deleted_at: toIso(device.deleted_at), receipt_url, device_receipt_url };
     });
     return { devices, next_cursor };

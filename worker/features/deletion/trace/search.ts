@@ -3,6 +3,7 @@ import { isUuid } from "../../../contract/fields.ts";
 import { normalizeDevEui } from "../../../contract/fleet/dev-eui.ts";
 import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
 import { decodeCursor, keyset } from "../../../db/keyset.ts";
+import { isOutdated } from "../restore/outdated.ts";
 import { hashOf } from "./hashes.ts";
 
 /** Newest first. The place is negated so that a batch's devices keep their order. */
@@ -59,6 +60,7 @@ export function traceStatement(projectId: string, search: Search): SQL {
       job.status as purge_status,
       job.status is not distinct from 'completed' or exists (select from receipts where run_id = run.id) as has_receipt,
       (select case when is_refused then 'refused' else 'undone' end from returned_devices where id = page.id) as returned,
+      ${isOutdated(sql`page.id`)} as is_outdated,
       ${paging.position} as position
     from page join bulk_operation_runs run on run.id = page.run_id left join purge_jobs job on job.run_id = run.id
     order by ${paging.orderBy}`;

@@ -21,22 +21,28 @@ export const issueToken = route({
     const { token, hash } = newDeviceToken();
     const details = sql`jsonb_build_object('device_id', id, 'alias', alias, 'replaced', token_hash is not null)`;
     // The trigger retire_token revokes and cancels.
-    const [device] = await queryRows<{ kind: string; replaced: boolean }>(
+    const [device] = await queryRows<{ kind: string; replaced: boolean; is_refused: boolean }>(
       services.db,
       sql`
         with device as materialized (
           select id, kind, alias, token_hash from devices where id = ${id} and project_id = ${actor.projectId} for update
         ),
-        android as (select * from device where kind = 'android'),
+        android as (select * from device where kind = 'android' and not is_refused(id)),
         issued as (update devices set token_hash = ${hash} where id = (select id from android)),
         audited as (${auditEntry(services, actor, "device.token.issued", details, sql`from android`)})
-        select kind, token_hash is not null as replaced from device`,
+        select kind, token_hash is not null as replaced, is_refused(id) from device`,
     );
     if (!device) throw notFound("device");
     if (device.kind !== "android") {
       throw new ApiError(
         "Conflict",
         "Only an Android device has a token. This one reports with an ingest key.",
+      );
+    }
+    if (device.is_refused) {
+      throw new ApiError(
+        "Conflict",
+        "This device was deleted, and a database restore brought it back. Undo that delete, or finish it and enrol the device again.",
       );
     }
     const issued = { device_id: id, replaced: device.replaced };

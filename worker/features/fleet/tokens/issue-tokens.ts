@@ -36,6 +36,7 @@ export const issueTokens = route({
         with locked as materialized (
           select id, alias, hardware_id, token_hash from devices
           where ${isAmong(actor.projectId, ids)} and (kind = 'android' and (token_hash is null or ${body.replace})) is true
+            and not is_refused(id)
           order by id for update
         ),
         changed as (

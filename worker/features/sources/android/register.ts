@@ -10,11 +10,16 @@ import { aliasTaken, hasAlias } from "../../fleet/alias.ts";
 import { lastingAlias } from "../../fleet/lasting-names.ts";
 
 async function refuse({ db }: Services, projectId: string, alias: string): Promise<never> {
-  const [other] = await queryRows<{ id: string; imported: boolean }>(
+  const [other] = await queryRows<{ id: string; imported: boolean; is_refused: boolean }>(
     db,
-    sql`select id, kind = 'android' and token_hash is null as imported from devices
+    sql`select id, kind = 'android' and token_hash is null as imported, is_refused(id) from devices
         where ${hasAlias(projectId, alias)} order by kind = 'android' desc, id limit 1`,
   );
+  if (other?.is_refused)
+    throw aliasTaken(
+      other.id,
+      "It was deleted, and a database restore brought it back. Delete it again first.",
+    );
   throw aliasTaken(
     other?.id,
     other?.imported
