@@ -83,6 +83,8 @@ group by run_id, seq;
 
 update bulk_operation_runs set
   rows_removed = coalesce(state -> 'rows', '{}'),
+  -- A receipt that was handed out counts all of these as its devices', and the one that is kept must agree.
+  device_rows = case when action = 'all' and status = 'completed' then coalesce(state -> 'rows', '{}') - 'devices' else '{}' end,
   held_rows = case when action = 'history' then skipped when status = 'running' then 0 else (state ->> 'held_rows')::bigint end,
   state = '{}'
 where resource = 'cleanup';

@@ -111,3 +111,18 @@ describe.each(RELEASES)("the data of release %s", (version) => {
     expect((await project.api.get("/admin/policies?query=remote-001")).body.total_count).toBe(1);
   });
 });
+
+test("a cleanup of everything that 0.1.0 completed keeps the counts on its receipt", async () => {
+  const release = openRelease("0.1.0");
+  const id = "7d5b5dc6-2670-4387-9af1-569087bd2864";
+  const databaseUrl = await release.upgrade(`
+    update bulk_operation_runs set status = 'completed', finished_at = now() where id = '${id}';
+    insert into purge_jobs (run_id, status, verified_at) values ('${id}', 'completed', now())`);
+  await using app = await startApp({ databaseUrl, settings: release.settings });
+  const { as, call } = release.answers.find(({ call }) => call.endsWith(`${id}/receipt`));
+  const client = app.client({ Authorization: `Bearer ${release.credentials[as]}` });
+  expect((await client.get(call.split(" ")[1])).body).toMatchObject({
+    rows_deleted: { app_logs: 3, app_sessions: 2 },
+    other_rows_deleted: { app_logs: 0, app_sessions: 0 },
+  });
+});

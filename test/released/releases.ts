@@ -34,15 +34,15 @@ export function openRelease(version: string) {
     ...release,
     answers: answers.map((line) => JSON.parse(line)),
 
-    /** Loads the data on the release's own schema, and then migrates it. Gives the database's URL. */
-    async upgrade() {
+    /** Loads the data on the release's own schema, changes it by `sql`, and migrates it. Gives the database's URL. */
+    async upgrade(sql = "") {
       const url = await createDatabase({ migrated: false });
       using dir = tempDir();
       for (const name of Object.keys(release.migrations))
         copyFileSync(join(MIGRATIONS_DIR, name), join(dir.path, name));
       await migrate(url, dir.path);
       await using db = await connect(url);
-      await db.query(movedBy(days, readPinned(version, "data.sql")));
+      await db.query(movedBy(days, readPinned(version, "data.sql")) + sql);
       // With the release's checksums, migrating refuses a file that has been edited since.
       await db.query("update schema_migrations set checksum = $1::jsonb ->> name", [release.migrations]);
       await migrate(url);
