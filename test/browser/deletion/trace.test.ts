@@ -60,7 +60,10 @@ test("the Overview tells of a restore, and the receipt's page of a delete that w
   await seen(page.getByRole("link", { name: /The database was restored.*2 devices/ }));
 
   const [{ redo_id }] = (await owner.api.get("/admin/restores")).body.operations;
-  await owner.api.post(`/api/bulk-operations/${redo_id}/cancel`);
+  await page.goto(`${app.url}/console/operations/${redo_id}`);
+  await seen(page.getByText("A database restore brought back 2 devices"));
+  await page.getByRole("button", { name: "Cancel operation" }).click();
+  await seen(page.getByText("This delete was undone after a database restore"));
   await page.goto(`${app.url}/console/operations/${operation_id}/receipt`);
   await seen(page.getByRole("article").getByText("This delete was undone after a database restore"));
 });

@@ -1,4 +1,5 @@
 import { beforeEach, expect, test } from "vitest";
+import { randomSecret } from "../../../../worker/platform/secrets.ts";
 import { signIn } from "../../../support/accounts.ts";
 import { createDatabase } from "../../../support/database.ts";
 import { until, useApp } from "../../../support/index.ts";
@@ -59,6 +60,7 @@ async function deletedAfterCopy() {
 
 test("after a restore the devices are refused, the proof is back, and they are deleted again", async () => {
   const { project, sdk, ids, bystander, id, receipt, restore, reports } = await deletedAfterCopy();
+  await app.restart({ RECEIPT_SIGNING_KEY: randomSecret() });
   const late = await enrol(app, project);
   await uplink(project, {}, { devEui: OTHER_EUI });
   const lateIds = [late.id, (await useTheApp(sdk, "install-2")).id];

@@ -14,7 +14,7 @@ import { counted, formatNumber, sum } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
 import { Page, RecordView } from "../../../ui/page.tsx";
 import { DEVICE } from "../../fleet/labels.ts";
-import { RestoreNotes } from "./restore-notes.tsx";
+import { createRestores, RestoreNotes } from "./restore-notes.tsx";
 import "./receipt-page.css";
 
 /** Paper is read in other time zones. */
@@ -37,12 +37,13 @@ function headline(receipt: Receipt | DeviceReceipt): string {
 
 function Document(props: { receipt: Receipt | DeviceReceipt }): JSX.Element {
   const whole = () => ("device" in props.receipt ? undefined : props.receipt);
+  const restores = createRestores(() => props.receipt.operation_id);
   const listed = () => ("device" in props.receipt ? [props.receipt.device] : props.receipt.devices);
   return (
     <article class="receipt">
       <Section title="What was done">
         <Show when={whole()}>
-          <RestoreNotes runId={props.receipt.operation_id} />
+          <RestoreNotes runId={props.receipt.operation_id} restores={restores} />
         </Show>
         <Callout tone="success" title={headline(props.receipt)}>
           A separate check found no history of {whole() ? "these devices" : "this device"} left on{" "}

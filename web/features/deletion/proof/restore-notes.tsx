@@ -1,7 +1,7 @@
 import type { JSX } from "@solidjs/web";
 import { For, Show } from "solid-js";
 import type { RestoredRun, RestoreReport } from "../../../../worker/contract/deletion/ledger.ts";
-import { createQuery } from "../../../api/query.ts";
+import { createQuery, type Query } from "../../../api/query.ts";
 import { Callout } from "../../../ui/callout.tsx";
 import { counted, formatExactTime } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
@@ -17,11 +17,14 @@ function fate({ undone_at, undone_by, redo_status, not_before, refused }: Restor
   return `They are refused, and go again on ${formatExactTime(not_before)}. An owner who cancels that undoes the delete.`;
 }
 
+export function createRestores(runId: () => string): Query<RestoreReport> {
+  return createQuery(() => `/admin/restores?operation_id=${runId()}`);
+}
+
 /** What restores have done to a delete. A receipt never changes, so this stands beside it, on paper too. */
-export function RestoreNotes(props: { runId: string }): JSX.Element {
-  const query = createQuery<RestoreReport>(() => `/admin/restores?operation_id=${props.runId}`);
+export function RestoreNotes(props: { runId: string; restores: Query<RestoreReport> }): JSX.Element {
   return (
-    <For each={query.data()?.operations}>
+    <For each={props.restores.data()?.operations}>
       {(run) => (
         <Callout
           tone="warning"

@@ -38,7 +38,7 @@ export default function AfterRestore(): JSX.Element {
             href={href("/rules")}
             title={`A database restore paused ${counted(paused(), ["rule", "rules"])}`}
           >
-            Enforce them again once the fleet has reported.
+            Enforce again once the fleet has reported.
           </Waiting>
         )}
       </Show>
