@@ -60,7 +60,6 @@ async function deletedAfterCopy() {
 
 test("after a restore the devices are refused, the proof is back, and they are deleted again", async () => {
   const { project, sdk, ids, bystander, id, receipt, restore, reports } = await deletedAfterCopy();
-  await app.restart({ RECEIPT_SIGNING_KEY: randomSecret() });
   const late = await enrol(app, project);
   await uplink(project, {}, { devEui: OTHER_EUI });
   const lateIds = [late.id, (await useTheApp(sdk, "install-2")).id];
@@ -200,6 +199,8 @@ test("a returned device gets no token, and an undo gives back the one that it ha
   const [rekeyed, imported] = await seedFleet(app, project, 2);
   await app.sql("update devices set token_hash = null where id = $1", [imported]);
   const restore = await backUp(app);
+  // The copy does not know the key that signs what follows.
+  await app.restart({ RECEIPT_SIGNING_KEY: randomSecret() });
   const issue = () => project.api.post(`/admin/devices/${rekeyed}/token`);
   const claim = () => project.api.post("/v1/register", { alias: "unit-000002" });
   const agent = app.client({ Authorization: `Bearer ${(await accepted(issue())).device_token}` });
