@@ -11,7 +11,7 @@ function fate({ undone_at, undone_by, redo_status, not_before, refused }: Restor
   if (undone_at) return `${undone_by} kept the devices on ${formatExactTime(undone_at)}, with their history.`;
   if (refused === 0) return "They were deleted again.";
   if (redo_status === "completed")
-    return `The second delete left ${counted(refused, DEVICE)}, with their history. They stay refused until someone deletes them.`;
+    return `Left by the second delete, with history, and still refused: ${counted(refused, DEVICE)}.`;
   if (redo_status !== "pending" || !not_before)
     return "They are refused, and their second delete has not finished.";
   return `They are refused, and go again on ${formatExactTime(not_before)}. An owner who cancels that undoes the delete.`;

@@ -28,7 +28,7 @@ export default function AfterRestore(): JSX.Element {
       <For each={released()}>
         {(run) => (
           <Waiting href={href(`/operations/${run.redo_id}`)} title="A delete is unfinished after a restore">
-            No hold keeps {counted(run.refused - run.on_hold, DEVICE)} any more. Delete them again.
+            Released from hold, and still to be deleted: {counted(run.refused - run.on_hold, DEVICE)}.
           </Waiting>
         )}
       </For>

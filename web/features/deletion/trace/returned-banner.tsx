@@ -15,7 +15,7 @@ export default function ReturnedBanner(props: { device: Device }): JSX.Element {
       {(found) => (
         <Callout tone="warning" title="A database restore brought this device back">
           It <a href={href(`/operations/${found().operation_id}`)}>was deleted</a>, so its reports are
-          refused.
+          refused. A hold keeps its data, but it works again only if an owner cancels the second delete.
         </Callout>
       )}
     </Show>

@@ -38,16 +38,14 @@ const COLUMNS: Column<TracedDevice>[] = [
   { header: "Found by", from: "medium", cell: (device) => MATCHED[device().matched_by] },
   { header: "Deleted", from: "medium", cell: (device) => <RelativeTime at={device().deleted_at} /> },
   {
-    header: "By",
+    header: "Who and why",
     wrap: true,
-    cell: (device) =>
-      [device().requested_by.name, device().approved_by].filter(Boolean).join(", approved by "),
-  },
-  {
-    header: "Reason",
-    from: "medium",
-    wrap: true,
-    cell: (device) => device().reason ?? <span class="muted">None given</span>,
+    cell: (device) => (
+      <>
+        {[device().requested_by.name, device().approved_by].filter(Boolean).join(", approved by ")}
+        <div class="muted">{device().reason ?? "No reason given"}</div>
+      </>
+    ),
   },
   { header: "Proof", cell: (device) => <Proof device={device()} /> },
 ];

@@ -15,7 +15,7 @@ import { historyTables } from "../../sources/index.ts";
 import { type Counts, countRows, readCount } from "../eraser/count.ts";
 import { erasableDevices } from "../eraser/erasure.ts";
 import { admit } from "../guard/admit.ts";
-import { refuseIfReturned } from "../restore/outdated.ts";
+import { refuseIfReturned } from "../receipts/outdated.ts";
 import { enqueuePurge } from "./job.ts";
 
 /**

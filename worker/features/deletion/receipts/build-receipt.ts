@@ -7,7 +7,7 @@ import { onlyRow, queryRows } from "../../../db/client.ts";
 import { toIso } from "../../../db/schema/columns.ts";
 import type { Services } from "../../../platform/services.ts";
 import { signDocument } from "../../../platform/signing.ts";
-import { RETURNED_NOT_COVERED } from "../restore/outdated.ts";
+import { RETURNED_NOT_COVERED } from "./outdated.ts";
 
 const NOT_COVERED = [
   "The database's restore window and backups, which hold the deleted rows until they lapse.",

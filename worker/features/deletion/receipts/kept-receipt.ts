@@ -9,9 +9,9 @@ import { ApiError, notFound } from "../../../platform/errors.ts";
 import { uuidOrNotFound } from "../../../platform/input.ts";
 import type { Services } from "../../../platform/services.ts";
 import { signDocument } from "../../../platform/signing.ts";
-import { isOutdated } from "../restore/outdated.ts";
 import { buildReceipt } from "./build-receipt.ts";
 import { presentKey, recordKey } from "./keys.ts";
+import { isOutdated } from "./outdated.ts";
 
 /** The first receipt of a run is the only one. */
 export function keepReceipt(services: Services, receipt: Receipt): [SQL, SQL] {

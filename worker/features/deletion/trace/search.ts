@@ -3,7 +3,7 @@ import { isUuid } from "../../../contract/fields.ts";
 import { normalizeDevEui } from "../../../contract/fleet/dev-eui.ts";
 import { isPlaceholderSerial } from "../../../contract/fleet/serial.ts";
 import { decodeCursor, keyset } from "../../../db/keyset.ts";
-import { isOutdated } from "../restore/outdated.ts";
+import { isOutdated } from "../receipts/outdated.ts";
 import { hashOf } from "./hashes.ts";
 
 /** Newest first. The place is negated so that a batch's devices keep their order. */
