@@ -4,11 +4,14 @@ import { dirname } from "node:path";
 import { createInterface } from "node:readline";
 import type { Run } from "../../worker/contract/activity/runs.ts";
 import type { DeletePreview } from "../../worker/contract/deletion/devices.ts";
+import type { Guard } from "../../worker/contract/deletion/guard.ts";
+import { whyApproval } from "../../worker/contract/deletion/guard-forecast.ts";
 import { MAX_BULK_DELETE_DEVICES } from "../../worker/contract/limits.ts";
+import { formatCount } from "../../worker/platform/errors.ts";
 import { CliError, errorMessage } from "../errors.ts";
 import { writeWhole } from "../files.ts";
 import { counted, EXIT_PARTIAL, EXIT_WAITING, note, type OutputFlags, printResult } from "../output.ts";
-import { type Api, Unanswered } from "../remote/api.ts";
+import { type Api, Refused, Unanswered } from "../remote/api.ts";
 import { followDelete, operationPath, totalRows } from "../remote/operations.ts";
 import { openApi, type ServerFlags } from "../remote/target.ts";
 import { describeOutcome, describePreview, describeWaiting } from "./describe-delete.ts";
@@ -79,6 +82,16 @@ function fetchPreview(api: Api, chosen: Chosen, flags: Flags): Promise<DeletePre
     : api.json("/admin/devices/bulk-delete", { body: { selection_id: chosen.selection_id, ...options } });
 }
 
+async function forecastApproval(api: Api, { deleted }: DeletePreview): Promise<string | undefined> {
+  try {
+    return whyApproval(await api.json<Guard>("/admin/guard"), { devices: deleted }, formatCount);
+  } catch (error) {
+    // An older server has no guard.
+    if (error instanceof Refused && error.status === 404) return undefined;
+    throw error;
+  }
+}
+
 function send(api: Api, chosen: Chosen, { holds }: DeletePreview, flags: Flags): Promise<Run> {
   // A person confirmed the preview, and is bound to it. A script has not read it.
   const expected_holds = (!flags.yes && holds) || undefined;
@@ -110,10 +123,12 @@ export async function deleteDevices(ids: string[], flags: Flags): Promise<void> 
   const chosen = await selectDevices(api, ids, flags);
   const count = chosen.total_count;
   const preview = await fetchPreview(api, chosen, flags);
-  const shown = describePreview(api.url, chosen, preview, !flags.keepHistory);
+  const approval = await forecastApproval(api, preview);
+  const shown = describePreview(api.url, chosen, preview, flags, approval);
   const selection = { total_count: count, sample_aliases: chosen.sample_aliases, ...unmatched(chosen) };
   const isExpected = (flags.expectedCount ?? count) === count;
-  if (flags.dryRun && isExpected) return printResult(flags, { selection, preview }, shown);
+  if (flags.dryRun && isExpected)
+    return printResult(flags, { selection, preview, needs_approval: approval !== undefined }, shown);
 
   note(...shown);
   if (!isExpected) {
@@ -134,7 +149,11 @@ export async function deleteDevices(ids: string[], flags: Flags): Promise<void> 
     timeoutSeconds: flags.timeout,
   });
   if (run.status === "pending") {
-    printResult(flags, { selection, operation: run, receipt: null }, describeWaiting(api.url, run));
+    printResult(
+      flags,
+      { selection, operation: run, receipt: null },
+      describeWaiting(api.url, run, flags.receipt),
+    );
     process.exitCode = EXIT_WAITING;
     return;
   }

@@ -31,7 +31,8 @@ export function describePreview(
   url: string,
   chosen: Chosen,
   preview: DeletePreview,
-  purges: boolean,
+  { keepHistory, notBefore }: { keepHistory?: boolean; notBefore?: string },
+  approval: string | undefined,
 ): string[] {
   const { on_hold, checked_in } = preview;
   return [
@@ -50,12 +51,14 @@ export function describePreview(
       ["On hold", on_hold > 0 && `${formatCount(on_hold)}, which will be skipped`],
       ["Checked in", checked_in > 0 && `${formatCount(checked_in)} since they were selected`],
       ["To delete", counted(preview.deleted, "device")],
-      ["History", purges ? rowsByTable(preview.rows) : "is kept"],
+      ["History", keepHistory ? "is kept" : rowsByTable(preview.rows)],
+      ["Not before", notBefore],
+      ["Approval", approval && `Another person has to approve this first. ${approval}`],
     ]),
   ];
 }
 
-export function describeWaiting(url: string, run: Run): string[] {
+export function describeWaiting(url: string, run: Run, receipt: string | undefined): string[] {
   const what = run.needs_approval ? "waits for another person's approval" : "is scheduled";
   return [
     `Nothing is deleted yet. The delete of ${counted(run.total_items, "device")} ${what}.`,
@@ -63,6 +66,7 @@ export function describeWaiting(url: string, run: Run): string[] {
       ["Operation", run.id],
       ["Not before", run.not_before ?? undefined],
       ["Lapses", run.lapses_at ?? undefined],
+      ["Receipt", receipt && `not saved; afterwards, run \`fleetsweep receipt download ${run.id}\``],
       [run.needs_approval ? "Approve or cancel" : "Review or cancel", `${url}/console/operations/${run.id}`],
     ]),
   ];

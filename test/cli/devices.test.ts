@@ -247,5 +247,10 @@ test("a delete that waits for its time or for approval says so, and exits with 3
   await api.put("/admin/guard", { approval_above: 1 });
   const held = await cli(`${line} --receipt held.json`);
   expect(held).toMatchObject({ code: 3, stdout: expect.stringContaining("another person's approval") });
+  expect(held.stderr).toMatch(
+    /Approval +Another person has to approve this first. The guard lets 1 device go/,
+  );
+  expect([later.stderr.includes("Approval"), later.stderr.includes("Not before")]).toEqual([false, true]);
+  expect(held.stdout).toContain("fleetsweep receipt download");
   expect([await count(), existsSync(file("held.json"))]).toEqual([2, false]);
 });

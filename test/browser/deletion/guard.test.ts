@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { settle } from "../../api/deletion/guard/guarded.ts";
+import { seedDevices } from "../../api/fleet/seed.ts";
+import { remove } from "../../api/fleet.ts";
 import { eventually, gone, seen, useBrowser } from "../../support/browser.ts";
 import { useApp } from "../../support/index.ts";
 import { aliasesLeft, devicesScreen, newFleet } from "../devices-screen.ts";
@@ -73,4 +75,30 @@ test("a scheduled delete shows on the device's page, and is cancelled from there
   await page.goBack();
   await seen(page.getByRole("heading", { name: "unit-001" }));
   await gone(page.getByText("Due to be deleted"));
+});
+
+test("a purge and a rule say that they will need approval, and a cleanup that it takes everything", async () => {
+  const { owner, devices } = await newFleet(app, 2);
+  const kept = await remove(owner, { device_ids: devices.map(({ id }) => id), purge_history: false });
+  await owner.api.put("/admin/guard", { approval_above: 1 });
+  await seedDevices(app, owner, [{ days: 40 }]);
+  await owner.api.post("/api/cleanup/rules", { kind: "silent_devices", days: 30, max_share_pct: 100 });
+  await owner.api.post("/api/cleanup/rules", { kind: "retention", days: 30, history_table: "app_logs" });
+  await owner.api.delete("/api/cleanup", { projectId: owner.id, type: "all" });
+  const ui = devicesScreen(await open(`/operations/${kept.operation_id}`, owner));
+  const { page } = ui;
+  await ui.button("Purge history").click();
+  await ui.phrase.fill("PURGE 2");
+  await ui.button("Ask for approval").click();
+  await seen(ui.notices.getByText("Waiting: Purge 2"));
+
+  await page.getByRole("link", { name: "Rules", exact: true }).click();
+  for (const [at, why] of ["and 2 went already", "covers deleting history in bulk"].entries()) {
+    await ui.button("Enforce").nth(at).click();
+    await seen(ui.dialog.getByText(why));
+    await seen(ui.dialog.getByText("are deleted once that is approved"));
+    await ui.button("Cancel").click();
+  }
+  await page.getByRole("link", { name: "Operations", exact: true }).click();
+  await seen(page.getByRole("link", { name: "Delete everything: 1 item" }));
 });

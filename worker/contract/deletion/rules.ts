@@ -96,7 +96,10 @@ export const rule = z.object({
 });
 export type Rule = z.output<typeof rule>;
 
-export const recountedRule = rule.extend({ sample_aliases: z.array(z.string()) });
+export const recountedRule = rule.extend({
+  sample_aliases: z.array(z.string()),
+  period_approved: z.boolean().describe("A retention rule that a guard will not ask about again"),
+});
 export type RecountedRule = z.output<typeof recountedRule>;
 
 export const ruleList = z.object({

@@ -15,10 +15,29 @@ test.each([
     "ada asks for approval to loosen the guard, so that no delete needs approval. Unless someone cancels it, that happens in a day.",
   ],
   [
+    ASKED,
+    { resource: "cleanup", action: "all", count: 12, not_before: "2030-01-01" },
+    "ada asks for approval to delete all devices and all telemetry, not before 2030-01-01. Nothing happens until another person approves.",
+  ],
+  [
+    "operation.approved",
+    { resource: "cleanup", action: "history", count: 12, rule_id: "r", days: 7 },
+    "ada approved the request to delete 12 history rows, by a daily rule that keeps 7 days.",
+  ],
+  [
     "cleanup.rule.stopped",
     { matched: 40, fleet: 100, days: 30, max_share_pct: 10 },
-    "A rule has stopped and waits for an owner. It would delete 40 of 100 devices, silent for 30 days, which is over its limit of 10%.",
+    "The rule for devices silent for 30 days has stopped and waits for an owner. It would take 40 of 100 devices. Its limit is 10%.",
   ],
+  [
+    "cleanup.rule.stopped",
+    {
+      ...{ matched: 2, fleet: 1000, days: 30, max_share_pct: 10, not_tag: "lab" },
+      brake: { kind: "lorawan", matched: 1, deleted: 2, fleet: 20 },
+    },
+    "The rule for devices silent for 30 days (not tagged lab) has stopped and waits for an owner. It would take 3 of 20 lorawan devices, with the 2 that it deleted in the last 7 days. Its limit is 10%.",
+  ],
+  ["cleanup.completed", { type: "screens", deleted: 3 }, "ada cleared the screens of 3 app sessions."],
   [
     "device.purge.failed",
     { error: "Timed out" },

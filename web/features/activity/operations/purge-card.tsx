@@ -17,6 +17,22 @@ import { counted, formatExactTime } from "../../../ui/format.ts";
 import { href } from "../../../ui/links.ts";
 import { ProgressBar } from "../../../ui/progress.tsx";
 import { createTask } from "../../../ui/task.ts";
+import { createForecast } from "../../deletion/guard/forecast.tsx";
+
+function PurgeDialog(props: { run: Run; onConfirm: () => unknown; onClose: () => void }): JSX.Element {
+  const forecast = createForecast(() => ({ devices: 0, purgeOf: props.run }));
+  return (
+    <ConfirmDialog
+      title={`Purge the history of ${counted(props.run.succeeded, runWording(props.run).noun)}?`}
+      warning="This cannot be undone. Every history row that they left behind is deleted."
+      confirmLabel={forecast.label("Purge history")}
+      phrase={`PURGE ${props.run.succeeded}`}
+      status={<forecast.Notice />}
+      onConfirm={props.onConfirm}
+      onClose={props.onClose}
+    />
+  );
+}
 
 export function PurgeCard(props: { run: Run; purge: Purge; onStarted: () => void }): JSX.Element {
   const [confirming, setConfirming] = createSignal(false);
@@ -93,14 +109,7 @@ export function PurgeCard(props: { run: Run; purge: Purge; onStarted: () => void
         <RowCounts rows={props.purge.rows_deleted} />
       </Show>
       <Show when={confirming()}>
-        <ConfirmDialog
-          title={`Purge the history of ${counted(props.run.succeeded, runWording(props.run).noun)}?`}
-          warning="This cannot be undone. Every history row that they left behind is deleted."
-          confirmLabel="Purge history"
-          phrase={`PURGE ${props.run.succeeded}`}
-          onConfirm={start}
-          onClose={() => setConfirming(false)}
-        />
+        <PurgeDialog run={props.run} onConfirm={start} onClose={() => setConfirming(false)} />
       </Show>
     </Card>
   );

@@ -75,7 +75,9 @@ function Preview(props: { type: CleanupType; query: Query<CleanupPreview> }): JS
           : "History that an earlier delete kept stays until you purge it from Operations."}
       </p>
       <Show when={props.query.data()?.background}>
-        <Callout>This is large, so it runs in the background. It cannot be cancelled.</Callout>
+        <Callout>
+          This is large, so it runs in the background. Once it has begun, it cannot be cancelled.
+        </Callout>
       </Show>
     </>
   );

@@ -38,7 +38,7 @@ export const cleanup: Feature = {
       explain: explainReason,
       describe({ type, count }) {
         const { verb, noun } = wordingOf(type);
-        return `Asked to ${verb.toLowerCase()} ${type === "all" ? "everything: " : ""}${counted(Number(count ?? 0), noun)}`;
+        return `Asked to ${verb.toLowerCase()} ${counted(Number(count ?? 0), noun)}`;
       },
     },
     "cleanup.completed": {

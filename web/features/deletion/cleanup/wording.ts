@@ -18,5 +18,5 @@ export const WORDING: Record<CleanupType, RunWording> = {
     doing: "Clearing",
     done: "Cleared",
   },
-  all: deleting(["item", "items"]),
+  all: { ...deleting(["item", "items"]), verb: "Delete everything:" },
 };

@@ -7,6 +7,7 @@ import { createQuery } from "../../../api/query.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { Callout, ErrorCallout } from "../../../ui/callout.tsx";
 import { counted } from "../../../ui/format.ts";
+import { createForecast } from "../guard/forecast.tsx";
 import { DAY, describeBrake, describeKept, nounOf, ruleTitle } from "./wording.ts";
 
 interface ConsentDialogProps {
@@ -28,6 +29,23 @@ export function ConsentDialog(props: ConsentDialogProps): JSX.Element {
   const report = () => (fresh.stale() ? undefined : fresh.data()?.report);
   const amount = () => counted(report()?.matched ?? 0, nounOf(props.rule));
   const approves = () => props.to === "approve";
+  const stops = () => !approves() && report()?.brake;
+  const forecast = createForecast(() =>
+    props.rule.kind === "retention"
+      ? { devices: 0, history: fresh.data()?.period_approved === false }
+      : { devices: stops() ? 0 : (report()?.matched ?? 0) },
+  );
+  const when = () => {
+    if (props.rule.notice_days > 0)
+      return `after a notice of ${counted(props.rule.notice_days, DAY)}, each time`;
+    return `${forecast.needsApproval() || stops() ? "once that is approved" : "now"}, and then every day`;
+  };
+  const label = () => {
+    if (!approves()) return "Enforce rule";
+    return forecast.label(
+      props.rule.notice_days > 0 ? "Schedule delete" : `Delete ${report() ? amount() : "devices"}`,
+    );
+  };
 
   async function confirm() {
     const expected_count = report()?.matched;
@@ -43,13 +61,14 @@ export function ConsentDialog(props: ConsentDialogProps): JSX.Element {
   return (
     <ConfirmDialog
       title={approves() ? `Delete ${report() ? amount() : "these devices"}?` : "Enforce this rule?"}
-      description={`${ruleTitle(props.rule)} are deleted ${props.rule.notice_days > 0 ? `after a notice of ${counted(props.rule.notice_days, DAY)}, each time` : "now, and then every day"}.`}
+      description={`${ruleTitle(props.rule)} are deleted ${when()}.`}
       warning="What a rule deletes cannot be brought back."
-      confirmLabel={approves() && report() ? `Delete ${amount()}` : "Enforce rule"}
+      confirmLabel={label()}
       count={report()?.matched}
       samples={report() ? fresh.data()?.sample_aliases : undefined}
       phrase={report() ? (approves() ? `DELETE ${report()?.matched}` : "ENFORCE") : undefined}
       incomplete={!report()}
+      status={<forecast.Notice />}
       onConfirm={confirm}
       onClose={props.onClose}
       lead={
@@ -76,7 +95,7 @@ export function ConsentDialog(props: ConsentDialogProps): JSX.Element {
               </Callout>
             )}
           </Show>
-          <Show when={!approves() && report()?.brake}>
+          <Show when={stops()}>
             {(brake) => (
               <Callout
                 title={`That is more than ${props.rule.max_share_pct}%, so it will stop and ask first`}

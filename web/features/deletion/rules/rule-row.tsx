@@ -20,7 +20,7 @@ import { createTask } from "../../../ui/task.ts";
 import { RelativeTime } from "../../../ui/time.tsx";
 import { ConsentDialog } from "./consent-dialog.tsx";
 import { Overlaps } from "./overlaps.tsx";
-import { DAY, describeBrake, describeKept, nounOf, ruleTitle } from "./wording.ts";
+import { DAY, describeBrake, describeKept, describeStop, nounOf, ruleTitle } from "./wording.ts";
 
 const MODES: Record<RuleMode, { label: string; tone: Tone }> = {
   report: { label: "Report only", tone: "neutral" },
@@ -130,10 +130,7 @@ export function RuleRow(props: {
         </div>
       </div>
       <Show when={props.rule.mode === "stopped"}>
-        <Callout
-          tone="warning"
-          title={`It would have deleted more than ${props.rule.max_share_pct}% of the fleet`}
-        >
+        <Callout tone="warning" title={describeStop(props.rule)}>
           <Show when={props.rule.report?.brake}>{(brake) => <p>{describeBrake(brake())}</p>}</Show>
           It has stopped before deleting them. If this is an outage, keep the devices; the rule then only
           reports.

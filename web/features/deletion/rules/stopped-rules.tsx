@@ -4,7 +4,7 @@ import type { RuleList } from "../../../../worker/contract/deletion/rules.ts";
 import { createQuery } from "../../../api/query.ts";
 import { href } from "../../../ui/links.ts";
 import { Waiting } from "../../../ui/waiting.tsx";
-import { ruleTitle } from "./wording.ts";
+import { describeStop, ruleTitle } from "./wording.ts";
 
 export default function StoppedRules(): JSX.Element {
   const query = createQuery<RuleList>(() => "/api/cleanup/rules");
@@ -12,7 +12,7 @@ export default function StoppedRules(): JSX.Element {
     <For each={query.data()?.rules.filter(({ mode }) => mode === "stopped")}>
       {(rule) => (
         <Waiting href={href("/rules")} title={`A rule has stopped: ${ruleTitle(rule)}`}>
-          It would delete more of the fleet than it may.
+          {describeStop(rule)}.
         </Waiting>
       )}
     </For>

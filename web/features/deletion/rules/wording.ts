@@ -35,3 +35,10 @@ export function describeBrake({ kind, matched, deleted, fleet }: Brake): string 
     deleted > 0 ? `, with the ${formatNumber(deleted)} that it deleted in the last ${BRAKE_DAYS} days` : "";
   return `It would take ${formatNumber(matched + deleted)} of ${formatNumber(fleet)} ${devices}${earlier}. Newly enrolled devices are not counted.`;
 }
+
+/** A rule stays stopped even once it is under its share, as devices have returned or the share was raised. */
+export function describeStop({ max_share_pct, report }: Rule): string {
+  if (!report?.brake) return "It was over its share earlier, and does not go on by itself";
+  const { kind } = report.brake;
+  return `It would have deleted more than ${max_share_pct}% of the ${kind ? `${KIND_LABELS[kind]} devices` : "fleet"}`;
+}

@@ -1,4 +1,6 @@
 import type { AuditEntry } from "../../../contract/activity/audit.ts";
+import { BRAKE_DAYS } from "../../../contract/deletion/rule-values.ts";
+import type { Brake } from "../../../contract/deletion/rules.ts";
 import { formatCount } from "../../../platform/errors.ts";
 
 /** Entries outlive the code that wrote them, so any detail may be missing. */
@@ -31,19 +33,52 @@ function guarded(above: unknown): string {
     : "no delete needs approval";
 }
 
+const CLEANUPS: Record<string, string> = {
+  devices: "delete all devices",
+  all: "delete all devices and all telemetry",
+  screens: "clear the screens of all app sessions",
+};
+
 /** What a run that waits would do. */
-function wish({ resource, action, count, approval_above }: Record<string, unknown>): string {
+function wish({ resource, action, count, approval_above, rule_id, days }: Record<string, unknown>): string {
   if (resource === "guard") return `loosen the guard, so that ${guarded(approval_above)}`;
   if (action === "purge") return `purge the history of ${counted(count, "deleted device")}`;
   if (resource === "devices") return `delete ${counted(count, "device")}`;
-  return action === "history"
-    ? `delete ${counted(count, "history row")}`
-    : `clean up project data (${action})`;
+  if (action !== "history") return CLEANUPS[String(action)] ?? `delete all app ${action}`;
+  const daily = rule_id ? `, by a daily rule that keeps ${counted(days, "day")}` : "";
+  return `delete ${counted(count, "history row")}${daily}`;
 }
 
+const asked: Sentence = (details, actor) => {
+  const later = details.not_before ? `, not before ${details.not_before}` : "";
+  const next =
+    details.resource === "guard"
+      ? "Unless someone cancels it, that happens in a day."
+      : "Nothing happens until another person approves.";
+  return `${actor} asks for approval to ${wish(details)}${later}. ${next}`;
+};
+
+/** The numbers are the brake's, which may be of one kind, and of several days. */
+const stopped: Sentence = ({ brake, days, device_kind, tag, not_tag, max_share_pct, ...report }) => {
+  const { kind, matched, deleted, fleet } = (brake ?? report) as Partial<Brake>;
+  const scope = [device_kind, tag && `tagged ${tag}`, not_tag && `not tagged ${not_tag}`].filter(Boolean);
+  const earlier = deleted
+    ? `, with the ${formatCount(deleted)} that it deleted in the last ${BRAKE_DAYS} days`
+    : "";
+  return [
+    `The rule for devices silent for ${counted(days, "day")}${scope.length > 0 ? ` (${scope.join("; ")})` : ""} has stopped and waits for an owner.`,
+    `It would take ${formatCount((matched ?? 0) + (deleted ?? 0))} of ${counted(fleet, kind ? `${kind} device` : "device")}${earlier}.`,
+    `Its limit is ${max_share_pct}%.`,
+  ].join(" ");
+};
+
+const cleanedUp: Sentence = ({ type, deleted }, actor) =>
+  type === "screens"
+    ? `${actor} cleared the screens of ${counted(deleted, "app session")}.`
+    : `${actor} cleaned up project data (${type}), which removed ${counted(deleted, type === "devices" ? "device" : "row")}.`;
+
 const SENTENCES: Record<string, Sentence> = {
-  "operation.approval.requested": (details, actor) =>
-    `${actor} asks for approval to ${wish(details)}. ${details.resource === "guard" ? "Unless someone cancels it, that happens in a day." : "Nothing happens until another person approves."}`,
+  "operation.approval.requested": asked,
   "operation.scheduled": (details, actor) =>
     `${actor} will ${wish(details)} at ${details.not_before}, unless someone cancels it.`,
   "operation.approved": (details, actor) => `${actor} approved the request to ${wish(details)}.`,
@@ -65,10 +100,9 @@ const SENTENCES: Record<string, Sentence> = {
     `The purge after a delete by ${actor} failed (${error}). The devices are gone, but history remains until someone retries it.`,
   "device.export.failed": ({ error }, actor) =>
     `The export of a delete by ${actor} failed (${error}). The history stays until someone retries or discards it.`,
-  "cleanup.completed": ({ type, deleted }, actor) =>
-    `${actor} cleaned up project data (${type}), which removed ${counted(deleted, "row")}.`,
-  "cleanup.rule.stopped": ({ matched, fleet, days, max_share_pct }) =>
-    `A rule has stopped and waits for an owner. It would delete ${formatCount(Number(matched))} of ${counted(fleet, "device")}, silent for ${counted(days, "day")}, which is over its limit of ${max_share_pct}%.`,
+  "cleanup.completed": cleanedUp,
+  "cleanup.history.completed": ({ deleted }, actor) => `${actor} deleted ${counted(deleted, "history row")}.`,
+  "cleanup.rule.stopped": stopped,
   "webhook.tested": (_, actor) => `${actor} sent this test.`,
   "webhook.deleted": ({ host }, actor) => `${actor} removed a webhook to ${host}. It gets no more events.`,
   "webhook.disabled": ({ host }) => `A webhook to ${host} answered 410 and was switched off.`,

@@ -53,21 +53,22 @@ export function measureHistory({ db }: Services, projectId: string, params: Hist
   return readCount(db, sizeOf(erasureOf(projectId, params)));
 }
 
+/** Whether a retention rule has had a delete approved that kept no more than these days. */
+export function isPeriodApproved(project: string | SQL, ruleId: string, days: number | undefined): SQL {
+  return sql`exists (
+    select from bulk_operation_runs earlier
+    where project_id = ${project} and approved_at is not null and status = 'completed'
+      and params ->> 'rule_id' = ${ruleId} and (params ->> 'days')::int <= ${days ?? null})`;
+}
+
 /**
  * Under a guard, the history of a whole project waits, and that of named devices counts as those devices
  * would. A retention rule asks once, and again when it would keep less.
  */
 function admitHistory(id: string, { device_ids, rule_id, days }: HistoryParams): SQL {
   if (!rule_id) return admit(id, device_ids ? "history" : "always");
-  return admit(
-    id,
-    sql`case when exists (
-      select from bulk_operation_runs earlier
-      where project_id = (select project_id from bulk_operation_runs where id = ${id})
-        and approved_at is not null and status = 'completed'
-        and params ->> 'rule_id' = ${rule_id} and (params ->> 'days')::int <= ${days ?? null}
-    ) then 'never' else 'always' end`,
-  );
+  const project = sql`(select project_id from bulk_operation_runs where id = ${id})`;
+  return admit(id, sql`case when ${isPeriodApproved(project, rule_id, days)} then 'never' else 'always' end`);
 }
 
 interface NewHistoryDelete {

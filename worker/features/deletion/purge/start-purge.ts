@@ -1,6 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { type Run, run } from "../../../contract/activity/runs.ts";
+import { purgeNeedsApproval } from "../../../contract/deletion/guard-forecast.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { onlyRow, queryRows, transact } from "../../../db/client.ts";
 import { auditEntry, runAuditEntry } from "../../../engine/audit.ts";
@@ -51,7 +52,7 @@ async function askFirst(services: Services, actor: ProjectActor, kept: Run): Pro
           ) as asking from projects where id = ${actor.projectId}`,
     ),
   );
-  if (most === null || (kept.succeeded <= most && !kept.approved_at)) return undefined;
+  if (!purgeNeedsApproval(most, kept)) return undefined;
   if (asking) return asking;
   const id = crypto.randomUUID();
   const params = { purges: kept.id, reason: kept.params.reason };

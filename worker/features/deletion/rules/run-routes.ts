@@ -1,8 +1,11 @@
+import { sql } from "drizzle-orm";
 import { approveRuleRequest, recountedRule, rule } from "../../../contract/deletion/rules.ts";
 import { idParams } from "../../../contract/fields.ts";
+import { queryRows } from "../../../db/client.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import { spendDeleteAllowance } from "../devices/delete-devices.ts";
+import { isPeriodApproved } from "../history/run.ts";
 import { recount } from "./evaluate.ts";
 import { evaluated, ownedRule, RULES_PATH, shown } from "./owned-rule.ts";
 
@@ -15,10 +18,12 @@ export const recountRule = route({
   response: recountedRule,
   async handle({ services, actor, params }) {
     const samples = await recount(services, await ownedRule(services, actor, params.id));
-    return {
-      ...shown(await ownedRule(services, actor, params.id)),
-      sample_aliases: (await samples?.()) ?? [],
-    };
+    const row = await ownedRule(services, actor, params.id);
+    const approved = await queryRows(
+      services.db,
+      sql`select where ${row.kind === "retention"} and ${isPeriodApproved(row.project_id, row.id, row.days)}`,
+    );
+    return { ...shown(row), sample_aliases: (await samples?.()) ?? [], period_approved: approved.length > 0 };
   },
 });
 
