@@ -10,7 +10,7 @@ const app = useApp();
 const open = useBrowser(app);
 
 test("one person sets the guard and asks, and another reviews and approves", async () => {
-  const { owner } = await newFleet(app, 3);
+  const { owner, devices } = await newFleet(app, 3);
   const colleague = await app.newUser({ project: owner });
   await settle(app, owner, colleague);
   const page = await open("/settings/guard", owner);
@@ -44,7 +44,14 @@ test("one person sets the guard and asks, and another reviews and approves", asy
   await seen(other.page.getByRole("link", { name: "unit-002" }));
   await seen(other.page.getByRole("region", { name: "If it ran now" }).getByText("6", { exact: true }));
   expect(await aliasesLeft(app, owner)).toHaveLength(3);
+  const held = { device_ids: [devices[0].id] };
+  await owner.api.post("/admin/devices/hold", { ...held, reason: "For now" });
   await other.button("Approve…").click();
+  await other.phrase.fill("APPROVE");
+  await owner.api.post("/admin/devices/release", held);
+  await other.button("Approve").click();
+  await seen(other.dialog.getByText("More than 1 would go now"));
+  await eventually(() => other.phrase.inputValue()).toBe("");
   await other.phrase.fill("APPROVE");
   await other.button("Approve").click();
   await seen(other.page.getByRole("heading", { name: "Deleted 2 devices" }));

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { instant, text, timestamp } from "../fields.ts";
+import { instant, integer, text, timestamp } from "../fields.ts";
 import { MAX_DELETE_REASON_CHARS, MAX_SELECTION_DEVICES, MAX_WAIT_DAYS } from "../limits.ts";
 
 /** What every delete takes. Neither has a default, so a request without them reads as it always did. */
@@ -45,11 +45,16 @@ export const guard = z.object({
 });
 export type Guard = z.output<typeof guard>;
 
+export const approveQuery = z.strictObject({
+  max_devices: integer(0, Number.MAX_SAFE_INTEGER).optional().describe("409 if more devices would go"),
+});
+
 export const review = z.object({
   preview: z
     .object({
       devices: z.int(),
       skipped: z.int().describe("Devices, or for history rows, that would stay"),
+      checked_in: z.int().optional().describe("Devices that would go, though seen since the request"),
       rows: z.record(z.string(), z.int()),
     })
     .nullable()

@@ -26,7 +26,7 @@ test.each([
   ],
   [
     "cleanup.rule.stopped",
-    { matched: 40, fleet: 100, days: 30, max_share_pct: 10 },
+    { kind: "silent_devices", matched: 40, fleet: 100, days: 30, max_share_pct: 10 },
     "The rule for devices silent for 30 days has stopped and waits for an owner. It would take 40 of 100 devices. Its limit is 10%.",
   ],
   [
@@ -48,6 +48,12 @@ test.each([
     { deleted: 5, skipped: 2, status: "cancelled", sample_aliases: ["a", "b", "c", "d"] },
     "ada deleted 5 devices (a, b, c and 2 more). Skipped: 2. The delete ended early (cancelled).",
   ],
+  [
+    "cleanup.rule.changed",
+    { history_table: "app_logs", days: 1, mode: "enforce" },
+    "ada changed the rule for app_logs older than 1 day. Its mode is enforce.",
+  ],
+  ["invitation.created", { username: "bo", role: "owner" }, "Invitation created (bo, owner), by ada."],
   ["api_key.created", { name: "Nightly" }, "API key created (Nightly), by ada."],
   ["some.later_event", {}, "Some later event, by ada."],
 ])("%s reads as a sentence", (event, details, sentence) => {

@@ -2,7 +2,7 @@ import { afterEach, describe, expect, test } from "vitest";
 import { signIn } from "../../../support/accounts.ts";
 import { until, useApp } from "../../../support/index.ts";
 import { auditOf } from "../../fleet/seed.ts";
-import { BULK_DELETE, purgeReaches, ROOMY, remove, rowsOf, runOf } from "../../fleet.ts";
+import { agentOf, BULK_DELETE, purgeReaches, ROOMY, remove, rowsOf, runOf } from "../../fleet.ts";
 import { ask, guardedFleet, inDays, pass, pathOf, reaches, settle } from "./guarded.ts";
 
 const app = useApp({ settings: ROOMY });
@@ -138,6 +138,32 @@ describe("approving", () => {
     expect(await auditOf(owner, "operation.approved")).toHaveLength(1);
   });
 
+  test("is of no more devices than were reviewed, and tells of those that have reported since", async () => {
+    const { owner, second, ids, left } = await guardedFleet(app, 0, 3);
+    const held = { device_ids: ids.slice(1) };
+    await owner.api.post("/admin/devices/hold", { ...held, reason: "For now" });
+    const id = await ask(owner, { device_ids: ids });
+    await agentOf(app, ids[0]).post("/v1/heartbeat", {});
+    const login = await signIn(app, second);
+    expect((await login.get(pathOf(id, "review"))).body.preview).toMatchObject({ devices: 1, checked_in: 1 });
+    await owner.api.post("/admin/devices/release", held);
+    expect((await login.post(pathOf(id, "approve?max_devices=1"))).body.error).toBe("CountMismatch");
+    expect([await left(), await auditOf(owner, "operation.approved")]).toEqual([3, []]);
+    await login.post(pathOf(id, "approve?max_devices=3"));
+    expect((await reaches(owner, id)).succeeded).toBe(3);
+  });
+
+  test("a cleanup is open to an admin, and so is turning it down", async () => {
+    const { owner } = await guardedFleet(app, 0, 1);
+    const admin = await app.newUser({ project: owner, projectRole: null, role: "SOFTWARE_ADMIN" });
+    await settle(app, admin);
+    const id = (await owner.api.delete("/api/cleanup", { type: "all", projectId: owner.id })).body
+      .operation_id;
+    const login = await signIn(app, admin);
+    expect((await login.get(pathOf(id, "review"))).body.refusal).toBeNull();
+    expect((await login.post(pathOf(id, "cancel"))).body.status).toBe("cancelled");
+  });
+
   test("is not had by making the requester instead of the approver", async () => {
     const { owner, ids } = await guardedFleet(app, 0, 1);
     const made = await app.newUser({ project: owner });
@@ -239,6 +265,16 @@ describe("the setting", () => {
     await pass(app, operation_id, "1 day");
     await reaches(owner, operation_id, "cancelled");
     expect(await guardOf(owner)).toMatchObject({ approval_above: 0, pending_change: null });
+  });
+
+  test("loosens for an owner who repeats the wish of one who was shut out", async () => {
+    const { owner, second } = await guardedFleet(app, 0, 0);
+    await second.api.put(GUARD, { approval_above: null });
+    await app.sql("delete from api_keys where user_id = $1", [second.userId]);
+    const { operation_id } = (await owner.api.put(GUARD, { approval_above: null })).body;
+    await pass(app, operation_id, "1 day");
+    await reaches(owner, operation_id);
+    expect((await guardOf(owner)).approval_above).toBeNull();
   });
 
   test("loosens on approval, unless it was tightened meanwhile", async () => {

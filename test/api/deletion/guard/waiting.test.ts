@@ -141,6 +141,18 @@ describe("a delete with not_before", () => {
     ]);
   });
 
+  test("in the body of a route that reads none is refused, as are a dry run and kept history", async () => {
+    const { owner, ids, left } = await guardedFleet(app, null, 1);
+    await seedDevices(app, owner, [{ kind: "lorawan", dev_eui: "A840410000000001" }]);
+    for (const path of [`/admin/devices/${ids[0]}`, "/devices/A840410000000001"]) {
+      for (const body of [{ not_before: inDays(1) }, { dry_run: true }, { purge_history: false }])
+        expect((await owner.api.delete(path, body)).status).toBe(400);
+      const harmless = { not_before: null, dry_run: false, purge_history: true };
+      expect((await owner.api.delete(path, harmless)).status).toBe(200);
+    }
+    expect(await left()).toBe(0);
+  });
+
   test.each([
     { not_before: "soon" },
     { not_before: inDays(400) },
@@ -330,6 +342,33 @@ describe("a rule", () => {
     expect(await left()).toBe(0);
   });
 
+  test.each([
+    ["tagged", [], (by, ids) => tag(by, ids, { add: ["old"] })],
+    [
+      "imported tags for",
+      [],
+      ({ api }) => api.post("/admin/devices/import", Buffer.from("alias,tags\ntill,old")),
+    ],
+    ["released", ["old"], ({ api }, device_ids) => api.post("/admin/devices/release", { device_ids })],
+    [
+      "removed the rule that kept",
+      ["old", "meter"],
+      ({ api }, _, other) => api.delete(`/api/cleanup/rules/${other}`),
+    ],
+  ])("is not approved at once by whoever %s its devices", async (way, tags, steer) => {
+    const { owner, second } = await guardedFleet(app, 0, 0);
+    const device_ids = await seedDevices(app, owner, [{ alias: "till", days: 40, tags }]);
+    if (way === "released") await owner.api.post("/admin/devices/hold", { device_ids, reason: "Evidence" });
+    const other = await addRule(owner, { days: 365, tag: "meter" });
+    const rule = await enforced(owner, { kind: "silent_devices", max_share_pct: 100, tag: "old" });
+    await steer(second, device_ids, other.body.id);
+    const { last_run_id: id } = await rule.run();
+    const login = await signIn(app, second);
+    expect((await login.post(pathOf(id, "approve"))).status).toBe(403);
+    await pass(app, id, "1 day");
+    expect((await login.post(pathOf(id, "approve"))).status).toBe(200);
+  });
+
   test("of retention asks once, and again only for a shorter period", async () => {
     const { owner, second, ids } = await guardedFleet(app, 100, 1);
     const rule = await enforced(owner, { kind: "retention", history_table: "fcm_dispatches" });
@@ -346,6 +385,7 @@ describe("a rule", () => {
     expect(first.needs_approval).toBe(true);
     await (await signIn(app, second)).post(pathOf(first.id, "approve"));
     await reaches(owner, first.id);
+    expect((await owner.api.post(`${rule.path}/recount`)).body.period_approved).toBe(true);
     for (const days of [30, 60])
       expect((await reaches(owner, (await runWith(days)).id)).approved_by).toBe(null);
     expect((await runWith(29)).needs_approval).toBe(true);

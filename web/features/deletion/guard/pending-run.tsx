@@ -3,6 +3,7 @@ import { createSignal, Show } from "solid-js";
 import type { Run } from "../../../../worker/contract/activity/runs.ts";
 import type { Review } from "../../../../worker/contract/deletion/guard.ts";
 import { api } from "../../../api/client.ts";
+import { hasCode } from "../../../api/errors.ts";
 import { createQuery, type Query } from "../../../api/query.ts";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import { RowCounts } from "../../../bulk/row-counts.tsx";
@@ -11,8 +12,9 @@ import { runWording } from "../../../registry.ts";
 import { Button } from "../../../ui/button.tsx";
 import { Callout, ErrorCallout } from "../../../ui/callout.tsx";
 import { Card } from "../../../ui/card.tsx";
-import { formatNumber, formatTime } from "../../../ui/format.ts";
+import { counted, formatNumber, formatTime } from "../../../ui/format.ts";
 import { QueryView } from "../../../ui/states.tsx";
+import { DEVICE } from "../../fleet/labels.ts";
 import { RunDevices } from "../proof/deleted-devices.tsx";
 
 interface PendingProps {
@@ -21,7 +23,6 @@ interface PendingProps {
 }
 
 const pathOf = (run: Run, part: string) => `/api/bulk-operations/${run.id}/${part}`;
-const createReview = (run: () => Run) => createQuery<Review>(() => pathOf(run(), "review"));
 
 /** What the request says beside its count, since that too is what is being approved. */
 function describeTerms({ action, params }: Run): string {
@@ -31,7 +32,7 @@ function describeTerms({ action, params }: Run): string {
     const { device_ids: named, from, to, rule_id } = params;
     const whose = Array.isArray(named) ? "the devices below" : "every device";
     const again = rule_id ? " Once approved, the rule goes on daily without asking." : "";
-    return `History of ${whose}, ${from ? `from ${time(from)} ` : ""}until ${time(to)}.${again}`;
+    return `History of ${whose}, ${from ? `from ${time(from)} ` : ""}until ${time(to)}. A hold spares history only until it is released.${again}`;
   }
   return [
     params.purge_history === false && "The history is kept.",
@@ -51,6 +52,13 @@ function Preview(props: { review: Query<Review> }): JSX.Element {
           {(preview) => (
             <>
               <RowCounts rows={{ devices: preview().devices, ...preview().rows }} none="Nothing would go." />
+              <Show when={preview().checked_in}>
+                {(count) => (
+                  <Callout tone="warning">
+                    {counted(count(), DEVICE)} reported after this was asked for, and would still go.
+                  </Callout>
+                )}
+              </Show>
               <Show when={preview().skipped > 0}>
                 <p class="muted">{formatNumber(preview().skipped)} would be skipped.</p>
               </Show>
@@ -62,11 +70,30 @@ function Preview(props: { review: Query<Review> }): JSX.Element {
   );
 }
 
-/** It counts again, as the page may have been open for long. */
+/** It counts again, as the page may have been open for long, and approves no more than that. */
 function ApproveDialog(props: PendingProps & { onClose: () => void }): JSX.Element {
-  const review = createReview(() => props.run);
+  const [round, setRound] = createSignal(0);
+  const review = createQuery<Review>(() => String(round()), {
+    load: (_, signal) => api.get(pathOf(props.run, "review"), { signal }),
+  });
   const deletes = () => props.run.resource !== "guard";
   const startsNow = () => !(Date.parse(props.run.not_before ?? "") > Date.now());
+  // A count that fails must not make the request impossible to approve.
+  const isCounting = () => review.stale() && !review.error();
+
+  async function approve() {
+    const shown = review.data()?.preview?.devices;
+    try {
+      await api.post(pathOf(props.run, shown === undefined ? "approve" : `approve?max_devices=${shown}`), {});
+      props.onClose();
+    } catch (error) {
+      if (hasCode(error, "CountMismatch")) setRound(round() + 1);
+      throw error;
+    } finally {
+      props.onChanged();
+    }
+  }
+
   return (
     <ConfirmDialog
       title={`Approve: ${runTitle(props.run)}?`}
@@ -74,11 +101,10 @@ function ApproveDialog(props: PendingProps & { onClose: () => void }): JSX.Eleme
       warning={deletes() ? "What it deletes cannot be brought back." : undefined}
       confirmLabel="Approve"
       harmless={!deletes()}
-      phrase="APPROVE"
+      phrase={isCounting() ? undefined : "APPROVE"}
       lead={deletes() && <Preview review={review} />}
-      onConfirm={() =>
-        api.post(pathOf(props.run, "approve"), {}).then(props.onClose).finally(props.onChanged)
-      }
+      incomplete={isCounting()}
+      onConfirm={approve}
       onClose={props.onClose}
     />
   );
@@ -86,7 +112,7 @@ function ApproveDialog(props: PendingProps & { onClose: () => void }): JSX.Eleme
 
 /** The page of a run that has not started: what it would do, and the approver's button. */
 export function PendingRun(props: PendingProps): JSX.Element {
-  const review = createReview(() => props.run);
+  const review = createQuery<Review>(() => pathOf(props.run, "review"));
   const [approving, setApproving] = createSignal(false);
   const hasDevices = () =>
     runWording(props.run).section !== undefined || Array.isArray(props.run.params.device_ids);

@@ -22,7 +22,8 @@ import { findRun, runKinds } from "./run-kinds.ts";
 async function controlledRun(services: Services, actor: ProjectActor, id: string) {
   const { row, kind } = await findRun(services, actor, id);
   requireScope(actor, kind.scope);
-  if (kind.resource === "cleanup") requireOwner(actor);
+  // Whoever may approve a request may also turn it down.
+  if (kind.resource === "cleanup" && row.status !== "pending") requireOwner(actor);
   return { row, kind };
 }
 

@@ -1,5 +1,5 @@
 import { run } from "../../../contract/activity/runs.ts";
-import { review } from "../../../contract/deletion/guard.ts";
+import { approveQuery, review } from "../../../contract/deletion/guard.ts";
 import { idParams } from "../../../contract/fields.ts";
 import { readRun } from "../../../engine/runs/read.ts";
 import { ApiError } from "../../../platform/errors.ts";
@@ -32,10 +32,11 @@ export const approveOperation = route({
   summary: "Approve what another person asked for; by login only",
   access: anyRunScope,
   params: idParams,
+  query: approveQuery,
   response: run,
-  async handle({ services, actor, params }) {
+  async handle({ services, actor, params, query }) {
     const { row, kind } = await findRun(services, actor, params.id);
-    await approve(services, actor, kind, row);
+    await approve(services, actor, kind, row, query.max_devices);
     return readRun(services, actor, row.id);
   },
 });

@@ -58,17 +58,22 @@ const asked: Sentence = (details, actor) => {
   return `${actor} asks for approval to ${wish(details)}${later}. ${next}`;
 };
 
-/** The numbers are the brake's, which may be of one kind, and of several days. */
-const stopped: Sentence = ({ brake, days, device_kind, tag, not_tag, max_share_pct, ...report }) => {
-  const { kind, matched, deleted, fleet } = (brake ?? report) as Partial<Brake>;
+function ruleOf({ days, history_table, device_kind, tag, not_tag }: Record<string, unknown>): string {
+  if (history_table) return `rule for ${history_table} older than ${counted(days, "day")}`;
   const scope = [device_kind, tag && `tagged ${tag}`, not_tag && `not tagged ${not_tag}`].filter(Boolean);
+  return `rule for devices silent for ${counted(days, "day")}${scope.length > 0 ? ` (${scope.join("; ")})` : ""}`;
+}
+
+/** The numbers are the brake's, which may be of one kind, and of several days. */
+const stopped: Sentence = (details) => {
+  const { kind, matched, deleted, fleet } = (details.brake ?? { ...details, kind: null }) as Partial<Brake>;
   const earlier = deleted
     ? `, with the ${formatCount(deleted)} that it deleted in the last ${BRAKE_DAYS} days`
     : "";
   return [
-    `The rule for devices silent for ${counted(days, "day")}${scope.length > 0 ? ` (${scope.join("; ")})` : ""} has stopped and waits for an owner.`,
+    `The ${ruleOf(details)} has stopped and waits for an owner.`,
     `It would take ${formatCount((matched ?? 0) + (deleted ?? 0))} of ${counted(fleet, kind ? `${kind} device` : "device")}${earlier}.`,
-    `Its limit is ${max_share_pct}%.`,
+    `Its limit is ${details.max_share_pct}%.`,
   ].join(" ");
 };
 
@@ -102,7 +107,13 @@ const SENTENCES: Record<string, Sentence> = {
     `The export of a delete by ${actor} failed (${error}). The history stays until someone retries or discards it.`,
   "cleanup.completed": cleanedUp,
   "cleanup.history.completed": ({ deleted }, actor) => `${actor} deleted ${counted(deleted, "history row")}.`,
+  "cleanup.rule.created": (details, actor) => `${actor} added a ${ruleOf(details)}. It only reports.`,
+  "cleanup.rule.changed": (details, actor) =>
+    `${actor} changed the ${ruleOf(details)}. Its mode is ${details.mode}.`,
+  "cleanup.rule.deleted": (details, actor) => `${actor} removed the ${ruleOf(details)}.`,
   "cleanup.rule.stopped": stopped,
+  "cleanup.rule.approved": (details, actor) =>
+    `${actor} let the stopped ${ruleOf(details)} go on, with ${counted(details.matched, "device")}.`,
   "webhook.tested": (_, actor) => `${actor} sent this test.`,
   "webhook.deleted": ({ host }, actor) => `${actor} removed a webhook to ${host}. It gets no more events.`,
   "webhook.disabled": ({ host }) => `A webhook to ${host} answered 410 and was switched off.`,
@@ -111,9 +122,14 @@ const SENTENCES: Record<string, Sentence> = {
 };
 
 /** Such as “Device hold placed (3), by ada.” */
-function fromName(event: string, { alias, name, username, count }: Record<string, unknown>, actor: string) {
+function fromName(
+  event: string,
+  { alias, name, username, role, count }: Record<string, unknown>,
+  actor: string,
+) {
   const words = event.toLowerCase().replace(/[._]/g, " ").replace(/^api /, "API ");
-  const subject = alias ?? name ?? username ?? (typeof count === "number" && formatCount(count));
+  const person = username && (role ? `${username}, ${role}` : username);
+  const subject = alias ?? name ?? person ?? (typeof count === "number" && formatCount(count));
   return `${words.charAt(0).toUpperCase()}${words.slice(1)}${subject ? ` (${subject})` : ""}, by ${actor}.`;
 }
 

@@ -78,7 +78,7 @@ export async function reviewCleanup(
     readCount<Counts>(services.db, countEarlier(cleanup.projectId, cleanup.type)),
   ]);
   return {
-    devices: frozen.devices,
+    ...frozen,
     skipped: frozen.skipped + telemetry.on_hold,
     rows: withEarlier({ ...frozen.rows, ...noRows(keptTables(cleanup.type)), ...telemetry.rows }, earlier),
   };

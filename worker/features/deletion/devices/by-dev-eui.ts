@@ -25,6 +25,7 @@ import { FRAMES } from "../../sources/lorawan/history.ts";
 import { devEuiHash } from "../../sources/lorawan/tombstones.ts";
 import { pendingReply } from "../guard/admit.ts";
 import { deleteDevices } from "./delete-devices.ts";
+import { refuseMisplacedOptions } from "./misplaced-options.ts";
 import { waitParams } from "./params.ts";
 import { measureFootprint } from "./preview.ts";
 
@@ -109,7 +110,8 @@ export const deleteByDevEui = route({
   // LoRaDB's clients know this message word for word.
   onError: (error) =>
     error.code === "AuthError" ? new ApiError("AuthError", "Authentication failed", error.extras) : error,
-  async handle({ services, actor, params, query }) {
+  async handle({ services, actor, request, params, query }) {
+    await refuseMisplacedOptions(request);
     const target = await findTarget(services, actor.projectId, readDevEui(params.dev_eui));
     return query.dry_run === "true"
       ? preview(services, actor.projectId, target)

@@ -67,13 +67,22 @@ export async function measureFootprint(
 export async function reviewFrozen(
   services: Services,
   run: RunRow,
-  { purge_history, spare_seen_after: seenAfter, rule_id }: DeleteParams,
+  { purge_history, spare_seen_after, rule_id }: DeleteParams,
 ): Promise<NonNullable<Review["preview"]>> {
-  const options = { tables: purge_history ? historyTables : [], seenAfter, spareSeen: !!seenAfter };
+  const options = {
+    tables: purge_history ? historyTables : [],
+    seenAfter: spare_seen_after ?? run.created_at,
+    spareSeen: !!spare_seen_after,
+  };
   const ids = sql`array(${frozenIds(run.id)} except select unnest(${strayedIds(run.id, rule_id)}))`;
-  const [{ devices, rows }, frozen] = await Promise.all([
+  const [{ devices, checked_in, rows }, frozen] = await Promise.all([
     measureFootprint(services, run.project_id, ids, options),
     countFrozen(services, run.id),
   ]);
-  return { devices, skipped: run.skipped + frozen - devices, rows };
+  return {
+    devices,
+    skipped: run.skipped + frozen - devices,
+    checked_in: spare_seen_after ? 0 : checked_in,
+    rows,
+  };
 }

@@ -22,6 +22,7 @@ import { findDevice } from "../../fleet/find.ts";
 import { requireOneChunk, resolveTargets, type Targets } from "../../fleet/targets.ts";
 import { pendingReply } from "../guard/admit.ts";
 import { deleteDevices } from "./delete-devices.ts";
+import { refuseMisplacedOptions } from "./misplaced-options.ts";
 import { paramsOf, previewDelete, skippedIds } from "./request.ts";
 
 const TOO_MANY =
@@ -99,7 +100,8 @@ export const deleteOne = route({
   query: deleteDeviceQuery,
   statuses: [200, 202],
   response: z.union([bulkDeleteResponse, pendingDelete]),
-  async handle({ services, actor, params, query }) {
+  async handle({ services, actor, request: sent, params, query }) {
+    await refuseMisplacedOptions(sent);
     const { id } = await findDevice(services, actor, params.id);
     const request = bulkDeleteRequest.parse({
       ...query,

@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { type Guard, guard, guardChange, pendingDelete } from "../../../contract/deletion/guard.ts";
-import { onlyRow, queryRows, transact } from "../../../db/client.ts";
+import { jsonb, onlyRow, queryRows, transact } from "../../../db/client.ts";
 import { toIso } from "../../../db/schema/columns.ts";
 import { auditEntry, runAuditEntry } from "../../../engine/audit.ts";
 import type { RunKind } from "../../../engine/runs/kind.ts";
@@ -15,6 +15,23 @@ const PATH = "/admin/guard";
 
 const openChanges = (projectId: string): SQL =>
   sql`project_id = ${projectId} and resource = 'guard' and status in ('pending', 'running')`;
+
+/** Shutting out a stolen login or key must also end what it had asked for. */
+const isStillOwners = sql`exists (
+  select from users asker join project_members place on place.user_id = asker.id
+  where asker.id = run.user_id and place.project_id = run.project_id and place.role = 'owner' and asker.is_active
+    and coalesce(asker.empowered_at <= run.created_at, true)
+    and (not run.params ? 'api_key_id' or exists (select from api_keys where id = (run.params ->> 'api_key_id')::uuid)))`;
+
+/** Whether this change waits already, and will apply unanswered. */
+async function isAskedFor({ db }: Services, projectId: string, change: object): Promise<boolean> {
+  const found = await queryRows(
+    db,
+    sql`select from bulk_operation_runs run
+        where ${openChanges(projectId)} and params @> ${jsonb(change)} and ${isStillOwners}`,
+  );
+  return found.length > 0;
+}
 
 async function readGuard({ db }: Services, projectId: string): Promise<Guard> {
   const { pending_change: change, ...found } = onlyRow(
@@ -54,12 +71,12 @@ export const changeGuard = route({
   async handle({ services, actor, body }) {
     requireOwner(actor, "change its guard");
     const { projectId } = actor;
-    const { approval_above: previous, pending_change } = await readGuard(services, projectId);
+    const { approval_above: previous } = await readGuard(services, projectId);
     const loosens = previous !== null && (body.approval_above ?? Number.POSITIVE_INFINITY) > previous;
     const params = { ...body, previous };
     const id = crypto.randomUUID();
     // A script that states the same wish each hour must not start the day's wait again.
-    if (!loosens || pending_change?.approval_above !== body.approval_above) {
+    if (!loosens || !(await isAskedFor(services, projectId, body))) {
       await transact(services.db, [
         cancelPending(services, actor, openChanges(projectId), `Replaced by ${actor.username}`),
         sql`select insist((select approval_above from projects where id = ${projectId} for no key update) is not distinct from ${previous})`,
@@ -89,13 +106,6 @@ export const changeGuard = route({
     return new Reply({ ...now, ...waiting }, { status: waiting ? 202 : 200 });
   },
 });
-
-/** Shutting out a stolen login or key must also end what it had asked for. */
-const isStillOwners = sql`exists (
-  select from users asker join project_members place on place.user_id = asker.id
-  where asker.id = run.user_id and place.project_id = run.project_id and place.role = 'owner' and asker.is_active
-    and coalesce(asker.empowered_at <= run.created_at, true)
-    and (not run.params ? 'api_key_id' or exists (select from api_keys where id = (run.params ->> 'api_key_id')::uuid)))`;
 
 /** It needs approval, or else a day, so that a sole owner is not stuck. */
 export const loosenGuard: RunKind = {
