@@ -184,8 +184,11 @@ describe("the brake", () => {
   test.each([1000, 0])("is not padded by new devices, in a fleet that is %i days old", async (age) => {
     const { project, ids, rule } = await enforcedOver(many(20, { days: 0, age }));
     await seedDevices(app, project, many(200, { days: 0, age: Math.min(age, 6) }));
+    // As an import of long-silent devices is kept from a rule.
+    const device_ids = await seedDevices(app, project, many(30, { days: 400, age: 0 }));
+    await project.api.post("/admin/devices/hold", { device_ids, reason: "Imported" });
     await silence(ids.slice(0, 3));
-    expect(await rule.run()).toMatchObject({ mode: "stopped", report: { fleet: 220, brake: { fleet: 20 } } });
+    expect(await rule.run()).toMatchObject({ mode: "stopped", report: { fleet: 250, brake: { fleet: 20 } } });
   });
 });
 

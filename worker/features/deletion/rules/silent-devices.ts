@@ -31,7 +31,7 @@ export const findSilentDevices: Finder = async (services, rule, cutoff) => {
         count(*) filter (where own and silent and not held)::int as matched,
         count(*) filter (where own and silent and held)::int as on_hold,
         count(*) filter (where silent and not own)::int as overruled,
-        count(*) filter (where own and (silent or created_at <= ${settledUntil(rule)}))::int as settled
+        count(*) filter (where own and (silent and not held or created_at <= ${settledUntil(rule)}))::int as settled
       from ${watched} group by kind`,
   );
   const total = (name: Exclude<keyof Counts, "kind">): number =>
