@@ -88,7 +88,8 @@ export async function serveRoute(
       // A deleted device must learn that it is deleted, whatever it sent.
       throw (caller.tokenHash && (await tokenRefusal(services, caller.tokenHash))) || error;
     });
-    if (route.access === "ingest" && caller.actor)
+    // These are the keys that ship on devices.
+    if ((route.access === "ingest" || route.access === "device_enroll") && caller.actor)
       await spendIngestQuota(services, caller.actor, bytesSent(request, input.body));
     return toResponse(route, await route.handle({ services, request, ...input, ...caller }));
   } catch (cause) {

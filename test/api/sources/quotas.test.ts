@@ -32,6 +32,11 @@ test.each([
   expect(await app.sql("select from app_logs where project_id = $1", [project.id])).toHaveLength(passed + 1);
 });
 
+test("a key that enrols has the same quota", async () => {
+  const { api } = await app.newKey(app.admin, ["device_enroll"]);
+  expect(await untilRefused(() => api.post("/v1/register", { alias: crypto.randomUUID() }))).toBe(3);
+});
+
 test("a body that declares no length counts too", async () => {
   const { key } = await app.newKey(app.admin, ["ingest"]);
   const send = async () => {
@@ -54,7 +59,8 @@ test.each([
   ["/v1/heartbeat", 0],
 ])("a device that floods %s is refused without a query, with %i batchers", async (path, batchers) => {
   if (batchers === 0) await app.restart({ HEARTBEAT_BATCHERS: 0 });
-  const [greedy, modest] = [await enrol(app, app.admin), await enrol(app, app.admin)];
+  const project = await app.newProject();
+  const [greedy, modest] = [await enrol(app, project), await enrol(app, project)];
   const send = ({ agent }) => agent.post(path, { package_name: "org.example.app" });
   expect((await send(modest)).status).toBe(200);
   const trips = await app.gateway.record(async () => expect(await untilRefused(() => send(greedy))).toBe(3));
