@@ -5,7 +5,7 @@ import type { RunRow } from "../../../engine/runs/kind.ts";
 import type { Services } from "../../../platform/services.ts";
 import type { Targets } from "../../fleet/targets.ts";
 import { outOfScope } from "./out-of-scope.ts";
-import { type DeleteParams, deleteParams } from "./params.ts";
+import type { DeleteParams } from "./params.ts";
 import { removeDevices } from "./statements.ts";
 
 /** About 2 MB a request, so that a million ids are never in memory at once. */
@@ -52,15 +52,6 @@ export async function countFrozen({ db }: Services, runId: string): Promise<numb
     sql`select coalesce(sum(cardinality(device_ids)), 0)::int as count from pending_device_batches where run_id = ${runId}`,
   );
   return onlyRow(rows).count;
-}
-
-/** How many of them are neither on hold nor spared for reporting. */
-export function countGoing({ id, project_id, params }: RunRow): SQL {
-  const { spare_seen_after = null } = deleteParams.partial().parse(params);
-  return sql`(
-    select count(*) from devices
-    where id = any(array(${frozenIds(id)})) and (project_id = ${project_id}) is true and hold_reason is null
-      and (select last_seen_at > ${spare_seen_after} from device_last_status where device_id = id) is not true)`;
 }
 
 /** A rule's frozen ids that are no longer its own, as a uuid[] or null. */

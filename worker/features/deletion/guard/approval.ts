@@ -10,7 +10,6 @@ import type { ProjectActor } from "../../../platform/actor.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import type { Services } from "../../../platform/services.ts";
 import { mayApprove } from "../../access/projects/approver.ts";
-import { countGoing } from "../devices/frozen-ids.ts";
 import { hasSteered } from "./steering.ts";
 
 function isSettled({ settings }: Services, actor: ProjectActor, kind: RunKind): SQL {
@@ -68,6 +67,17 @@ export async function refusalOf(
     : null;
 }
 
+/** Aborts its transaction if more of the run's frozen devices would go. */
+function insistOnAtMost(runId: string, most: number): SQL {
+  return sql`
+    with run as (select project_id, params from bulk_operation_runs where id = ${runId})
+    select insist(count(*) <= ${most}) from devices
+    where id = any(array(select unnest(device_ids) from pending_device_batches where run_id = ${runId}))
+      and (project_id = (select project_id from run)) is true and hold_reason is null
+      and (select last_seen_at > (select (params ->> 'spare_seen_after')::timestamptz from run)
+        from device_last_status where device_id = id) is not true`;
+}
+
 /** `maxDevices` is what the approver was shown. The requester could release holds behind that. */
 export async function approve(
   services: Services,
@@ -89,7 +99,7 @@ export async function approve(
       sql`from bulk_operation_runs run where run.id = ${run.id}`,
     ),
     ...(kind.admit?.(run) ?? []),
-    ...(maxDevices === undefined ? [] : [sql`select insist(${countGoing(run)} <= ${maxDevices})`]),
+    ...(maxDevices === undefined ? [] : [insistOnAtMost(run.id, maxDevices)]),
   ]);
   if (approved) return enqueueRun(services, run.id);
   if (run.approved_by === actor.username) return;
