@@ -79,14 +79,15 @@ async function deleteAfter(turn: Turn, wait: Wait, cancel?: Cancel): Promise<voi
   same("no bystander lost", "Has a cancelled delete started?", cancel === "in time" && !!started_at, false);
   if (!started_at) return project.withdraw(id, targets.length);
 
-  const isReached = shown.status === "completed" || shown.processed_items > 0;
+  // The held device is skipped as the run starts, before the step that a cancel may prevent.
+  const unheld = targets.filter(({ held }) => !held);
+  const isReached = shown.status === "completed" || shown.processed_items === targets.length;
   const isSpared = (device: Device) =>
     wait.sparesReports && shown.failures.some(({ id }: Device) => id === device.id);
   const run = project.delete(id, isReached ? targets.filter((device) => !isSpared(device)) : [], options);
-  const skipped = isReached ? targets.length - run.succeeded : 0;
+  const skipped = targets.length - (isReached ? run.succeeded : unheld.length);
   Object.assign(run, { status: shown.status, total: targets.length, skipped });
   same("exact counts", what, [shown.succeeded, shown.skipped], [run.succeeded, skipped]);
-  const unheld = targets.filter(({ held }) => !held);
   if (isReached && wait.sparesReports) expectSpared(turn, unheld, run.devices);
   await chatter(turn, run.devices);
 }
