@@ -24,7 +24,7 @@ export const MOMENTS = {
   "purge chunk": /rows_deleted = add_counts/,
   "partition chunk": /delete from "device_heartbeats_\d{8}/,
   "partition check": /as place\s+from "device_heartbeats_\d{8}/,
-  "purge end": /verified_at = now/,
+  "purge end": /status = 'completed', verified_at/,
   "pack step": /insert into "packed_heartbeats".*update heartbeat_packer/s,
   "empty day": /detach partition|drop table/,
   expiry: /delete from "(packed|device)_heartbeats.*witness\.today/s,
