@@ -206,7 +206,8 @@ test("rows that something else removes between the look and the sweep are no fai
   const chunk = app.gateway.holdNext(CHUNK);
   const job = await startDelete();
   await chunk.reached;
-  for (const table of ["device_heartbeats", "fcm_dispatches", "apk_download_events"])
+  // An earlier test's tick may still be packing.
+  for (const table of ["device_heartbeats", "packed_heartbeats", "fcm_dispatches", "apk_download_events"])
     await app.sql(`delete from ${table} where device_id = any($1)`, [job.doomed]);
   chunk.release();
 
