@@ -10,8 +10,7 @@ export default function DueBanner(props: Slots["deviceBanners"]): JSX.Element {
     <Show when={props.device.hold_reason === null && props.device.due}>
       {(due) => (
         <Callout tone="warning" title={describeDue(due())}>
-          Until then it is an ordinary device. To keep it, put it on hold. A tag helps only if it takes the
-          device out of the rule that chose it.{" "}
+          To keep it, put it on hold. A tag helps only if it takes the device out of the rule that chose it.{" "}
           <a href={href(`/operations/${due().operation_id}`)}>Review or cancel the delete</a>
         </Callout>
       )}
