@@ -82,6 +82,14 @@ test("nor has the login, or the delete dialog", async () => {
   expect(await seriousFaults(page)).toEqual([]);
 });
 
+test("nor has the history dialog, whose styles need no other page to have loaded", async () => {
+  const page = await open("/rules", app.admin);
+  await page.getByRole("button", { name: "Delete history…" }).click();
+  const options = page.getByRole("alertdialog").locator("fieldset").first();
+  expect(await options.evaluate((element) => getComputedStyle(element).borderTopWidth)).toBe("0px");
+  expect(await seriousFaults(page)).toEqual([]);
+});
+
 test("the check can fail", async () => {
   const page = await open("/login", null);
   await settled(page);
