@@ -33,7 +33,7 @@ interface ColumnPickerProps {
 function summarize({ columns, ignored_columns }: FileReading): string {
   const names = [...new Set(columns.map(({ name }) => name))].join(", ");
   const ignored = ignored_columns.length > 0 ? `; ${ignored_columns.length} not read` : "";
-  return names ? `${names}${ignored}` : "no headings known";
+  return names ? `${names}${ignored}` : "no heading was recognised";
 }
 
 /** Lets the user say where the header is and which column is which. */

@@ -28,6 +28,12 @@ export interface Group {
   isAside?: true;
 }
 
+/** What is left out must not hide below a long list of what went well. */
+function problemsFirst(groups: Group[]): Group[] {
+  const rank = ({ tone }: Group) => (tone === "warning" ? 0 : 1);
+  return groups.filter(({ lines }) => lines.length > 0).sort((a, b) => rank(a) - rank(b));
+}
+
 function GroupLines(props: { group: Group }): JSX.Element {
   const listed = () => props.group.lines.slice(0, PREVIEW_ROWS);
   const asText = () =>
@@ -129,7 +135,7 @@ export function FilePreview<T extends { file: FileReading }>(props: FilePreviewP
                 </For>
               </dl>
             </div>
-            <For each={groups().filter(({ lines }) => lines.length > 0)} keyed={(group) => group.label}>
+            <For each={problemsFirst(groups())} keyed={(group) => group.label}>
               {(group) => <GroupLines group={group()} />}
             </For>
           </div>

@@ -48,7 +48,11 @@ function groupsOf(list: ListSelection): Group[] {
       isAside: true,
     },
     leftOut("Not found", list.not_found, "Case and leading zeros count."),
-    leftOut("Ambiguous", list.ambiguous, "Several devices fit, or the row's columns disagree. Use ids."),
+    leftOut(
+      "Ambiguous",
+      list.ambiguous,
+      "Several devices fit, or the row's columns disagree. Use device IDs.",
+    ),
     leftOut("Damaged", list.damaged, "A spreadsheet rewrote these. Use the original export."),
   ];
 }
@@ -91,7 +95,7 @@ export function ListDialog(props: {
     <FormDialog
       wide
       title="Select from a list"
-      description="Name devices by alias, id, serial number or DevEUI. Only exact matches are selected."
+      description="Name devices by alias, ID, serial or DevEUI. Only exact matches are selected."
       submitLabel={count() > 0 ? `Select ${counted(count(), DEVICE)}` : "Select devices"}
       incomplete={count() === 0}
       onSubmit={select}
