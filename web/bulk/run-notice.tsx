@@ -96,11 +96,12 @@ export default function RunNotice(props: { notice: Notice }): JSX.Element {
   });
   const location = useLocation();
 
-  // The operation's own page says it all, unless the run has stopped.
+  // The operation's own pages say it all, unless the run has stopped.
   return (
     <Show
       when={
-        ["failed", "aborted"].includes(outcome().status) || location.pathname !== href(`/operations/${runId}`)
+        ["failed", "aborted"].includes(outcome().status) ||
+        !location.pathname.startsWith(href(`/operations/${runId}`))
       }
     >
       <Toast
