@@ -27,7 +27,7 @@ export function SelectionBanner<Row>(props: { selection: Selection<Row>; noun: N
     if ("ids" in target) return "";
     const unticked =
       target.excludeIds.length > 0 ? `, less ${formatNumber(target.excludeIds.length)} unticked` : "";
-    return `: all that ${target.filter ? "matched" : "the list named"}${unticked}`;
+    return `: all that matched${target.filter ? "" : " the list"}${unticked}`;
   }
 
   // The pressed button goes away.

@@ -54,7 +54,7 @@ export const DEVICE_COLUMNS: Column<ListedDevice>[] = [
   {
     header: "Status",
     cell: (device) => (
-      <span class="inline">
+      <span class="cluster">
         <DeviceStatus device={device()} />
         <HoldBadge device={device()} />
         <DueBadge device={device()} />

@@ -66,7 +66,7 @@ export default function Review(props: ReviewProps): JSX.Element {
     <>
       <search class="cluster">
         <Button icon={ArrowLeft} onClick={props.onClose}>
-          <span class="wide-only">All devices</span>
+          <span class="wide-only">Back</span>
         </Button>
         <SearchFilter filters={filters} name="query" label="Search the selected devices" />
         {props.end}

@@ -23,7 +23,7 @@ export default function VersionsPage(): JSX.Element {
           label="Search versions"
           placeholder="Search name or type"
         />
-        <SelectFilter filters={filters} name="state" label="State" options={STATES} />
+        <SelectFilter filters={filters} name="state" label="Retention" options={STATES} />
         <TimeFilter filters={filters} name="created_before" label="Created before" />
       </FilterBar>
       <VersionList filters={filters} />

@@ -46,7 +46,7 @@ const COLUMNS: Column<RunSummary>[] = [
     },
   },
   { header: "By", from: "medium", cell: (run) => authorOf(run().actor_name, run().user_id, run().params) },
-  { header: "Started", from: "medium", cell: (run) => <RelativeTime at={run().created_at} /> },
+  { header: "Requested", from: "medium", cell: (run) => <RelativeTime at={run().created_at} /> },
 ];
 
 export default function OperationsPage(): JSX.Element {
@@ -64,7 +64,7 @@ export default function OperationsPage(): JSX.Element {
         <SelectFilter
           filters={filters}
           name="state"
-          label="State"
+          label="Status"
           options={optionsOf({ pending: "Waiting", active: "In progress", failed: "Failed" })}
         />
         <SelectFilter
