@@ -53,7 +53,7 @@ export function createAttempt<Request extends object>(
       <Show when={isUnknown()} fallback={props.children}>
         <Callout tone="warning" title="The outcome is unknown">
           It may be done already. Fleetsweep is looking this attempt up, and the options are locked. Sending
-          it again is safe. If you close this, look under Operations.
+          it again is safe. If you leave, look under Operations.
         </Callout>
       </Show>
     ),

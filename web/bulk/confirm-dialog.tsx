@@ -13,6 +13,8 @@ export interface ConfirmDialogProps {
   /** What cannot be undone. */
   warning?: string;
   confirmLabel: string;
+  /** It may be done already, so leaving is not offered as cancelling. */
+  sent?: boolean;
   /** For an action that deletes nothing: the button is not red. */
   harmless?: boolean;
   count?: number;
@@ -65,6 +67,7 @@ export function ConfirmDialog(props: ConfirmDialogProps): JSX.Element {
       title={props.title}
       description={props.description}
       submitLabel={props.confirmLabel}
+      closeLabel={props.sent ? "Leave" : undefined}
       danger={!props.harmless}
       incomplete={
         props.incomplete ||

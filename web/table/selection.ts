@@ -19,9 +19,9 @@ export interface SnapshotSource {
 }
 
 /** What an action is about to touch, exactly as it is shown and then sent. */
-export type Target = { count: number; samples: string[] } & (
+export type Target = { count: number; samples: string[]; filter?: FilterValues<string> } & (
   | { ids: string[]; selectedAt?: string }
-  | { selectionId: string; excludeIds: string[]; filter?: FilterValues<string> }
+  | { selectionId: string; excludeIds: string[] }
 );
 
 /** Runs a request. If the selection turns out expired or changed, the user is asked to select again. */
@@ -129,8 +129,8 @@ export function createSelection<Row>(options: SelectionOptions<Row>): Selection<
   function target(): Target {
     const { marks, frozen, selectedAt } = state();
     const ids = [...marks.keys()];
-    if (!frozen)
-      return { count: count(), samples: [...marks.values()].slice(0, SAMPLE_ALIASES), ids, selectedAt };
+    const samples = [...marks.values()].slice(0, SAMPLE_ALIASES);
+    if (!frozen) return { count: count(), samples, ids, selectedAt, filter: list.filters?.values() };
     return { count: count(), samples: [], selectionId: frozen.id, excludeIds: ids, filter: frozen.filter };
   }
 

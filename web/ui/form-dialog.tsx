@@ -6,6 +6,8 @@ import { createTask } from "./task.ts";
 
 export interface FormDialogProps extends Omit<DialogProps, "busy"> {
   submitLabel: string;
+  /** For when leaving cancels nothing. */
+  closeLabel?: string;
   danger?: boolean;
   /** Stays in view with the buttons. */
   footer?: JSX.Element;
@@ -43,7 +45,7 @@ export function FormDialog(props: FormDialogProps): JSX.Element {
           }
         >
           <Button disabled={submit.pending()} onClick={props.onClose}>
-            Cancel
+            {props.closeLabel ?? "Cancel"}
           </Button>
           <Button
             type="submit"

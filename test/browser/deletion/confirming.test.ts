@@ -90,6 +90,7 @@ test("a delete whose answer is lost is looked up, and until then its options are
   await ui.deleteSelected(2);
   await seen(ui.dialog.getByText("The outcome is unknown"));
   expect(await ui.purgeBox.isDisabled()).toBe(true);
+  expect(await ui.button("Cancel").count()).toBe(0);
   lookUp.resolve();
   await seen(ui.notices.getByText("2 deleted, 0 skipped"));
   await eventually(ui.aliases).toEqual(["unit-003"]);
@@ -121,6 +122,19 @@ test("the dialog names the devices that would go as they are now, not as they we
   await owner.api.patch(`/admin/devices/${devices[1].id}`, { alias: "in-use-again" });
   await ui.prepareDelete(1);
   expect(await ui.dialog.getByRole("listitem").allTextContents()).toEqual(["in-use-again"]);
+});
+
+test("the risk names the filter that rows were ticked under, and is red for nearly the whole fleet", async () => {
+  const ui = devicesScreen(await open("/devices?status=online", (await newFleet(app, 10)).owner));
+  const risk = ui.dialog.getByRole("region", { name: "Risk" });
+  await ui.headerBox.check();
+  for (const [alias, tone] of Object.entries({ "unit-001": "danger", "unit-002": "warning" })) {
+    await ui.box(alias).uncheck();
+    await ui.deleteButton.click();
+    await seen(risk.getByText("Ticked under Status: Online"));
+    expect(await risk.getAttribute("data-tone")).toBe(tone);
+    await ui.button("Cancel").click();
+  }
 });
 
 test("a count that the server disagrees with deletes nothing and asks again", async () => {

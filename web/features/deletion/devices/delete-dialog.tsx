@@ -86,6 +86,7 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
           <wait.Notice />
         </attempt.Status>
       }
+      sent={attempt.isUnknown()}
       onConfirm={() => props.guard?.(send) ?? send()}
       onClose={() => (attempt.isUnknown() ? props.onDone() : props.onClose())}
     >

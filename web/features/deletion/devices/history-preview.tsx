@@ -19,7 +19,9 @@ export function historyKinds(): string {
 
 function rowsInWords({ rows }: DeletePreview): string {
   const filled = Object.entries(rows).filter(([, count]) => count > 0);
-  return filled.map(([table, count]) => `${tableLabel(table)} ${formatNumber(count)}`).join(" · ") || "None";
+  return (
+    filled.map(([table, count]) => `${tableLabel(table)} ${formatNumber(count)}`).join(" · ") || "no history"
+  );
 }
 
 interface HistoryPreviewProps {

@@ -10,21 +10,24 @@ import { describeFilter } from "../../fleet/criteria.ts";
 import { DEVICE, silenceLabel } from "../../fleet/labels.ts";
 import "./risk.css";
 
+/** One unticked row, or a filter that leaves out the holds, must not make the fleet look like a part. */
+const NEARLY_ALL = 0.9;
+
 /** Devices on hold aside: they must not make the rest look like a part. */
 export const isWholeFleet = ({ devices, fleet }: DeviceRisk): boolean => devices === fleet && fleet > 1;
 
 function origin(target: Target): string {
-  if ("ids" in target) return "Chosen one by one";
-  const filter = describeFilter(target.filter).join(" · ") || "No filter";
+  const filter = describeFilter(target.filter).join(" · ");
+  if ("ids" in target) return filter ? `Ticked under ${filter}` : "Chosen one by one";
   const unticked =
     target.excludeIds.length > 0 ? ` · ${formatNumber(target.excludeIds.length)} unticked` : "";
-  return (target.filter ? filter : "From a list") + unticked;
+  return (target.filter ? filter || "No filter" : "From a list") + unticked;
 }
 
 /** Where the selected devices are, how much of the fleet they make up, and how alive they are. */
 export function Risk(props: { target: Target; risk: DeviceRisk }): JSX.Element {
   const tone = () => {
-    if (isWholeFleet(props.risk)) return "danger";
+    if (props.risk.fleet > 1 && props.risk.devices >= props.risk.fleet * NEARLY_ALL) return "danger";
     return props.risk.online > 0 || props.risk.devices * 2 > props.risk.fleet ? "warning" : "neutral";
   };
   const spans = () => [

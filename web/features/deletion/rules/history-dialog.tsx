@@ -59,6 +59,7 @@ export default function HistoryDialog(props: { device?: Device; onClose: () => v
       incomplete={!isBounded()}
       onConfirm={() => attempt.send({ ...span(), ...wait.options() })}
       onClose={props.onClose}
+      sent={attempt.isUnknown()}
       lead={
         <fieldset class="options" disabled={attempt.isUnknown()}>
           <Select
