@@ -122,6 +122,7 @@ export function CleanupDialog(props: { type: CleanupType; onClose: () => void })
       }
       onConfirm={() => (warned() ? attempt.send({ ...body, ...wait.options() }) : askForPhrase())}
       onClose={props.onClose}
+      sent={attempt.isUnknown()}
     >
       <Preview type={type} query={preview} />
       <fieldset class="options" disabled={attempt.isUnknown()}>
