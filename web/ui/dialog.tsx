@@ -18,6 +18,9 @@ export interface DialogProps {
   children?: JSX.Element;
 }
 
+/** One that is folded away cannot take focus. */
+const FIELD = ":is(input:not([type=checkbox]), textarea, select):not(details:not([open]) *)";
+
 let lastOpener: Element | null = null;
 
 /** A menu's item stands for its trigger, and a dialog that replaces another takes over its opener. */
@@ -38,7 +41,7 @@ export function Dialog(props: DialogProps): JSX.Element {
 
   function focusFirstField(event: Event) {
     event.preventDefault();
-    const field = content?.querySelector<HTMLElement>("input:not([type=checkbox]), textarea, select");
+    const field = content?.querySelector<HTMLElement>(FIELD);
     (field ?? content)?.focus();
   }
 
