@@ -10,6 +10,8 @@ interface Wait {
   request: (turn: Turn) => object;
   event: string;
   sparesReports: boolean;
+  /** The guard drops the held device before the first step, which a cancel may prevent. */
+  skipsAtStart: number;
   end: (turn: Turn, runId: string, wasCancelled: boolean) => Promise<unknown>;
 }
 
@@ -22,6 +24,7 @@ const forTime: Wait = {
   }),
   event: "operation.scheduled",
   sparesReports: true,
+  skipsAtStart: 0,
   async end({ stage, random }, runId) {
     // A tick starts the run itself, or leaves that to a delayed message.
     const soon = "update bulk_operation_runs set not_before = now() + $2 * interval '1 ms' where id = $1";
@@ -34,6 +37,7 @@ const forApproval: Wait = {
   request: () => ({}),
   event: "operation.approval.requested",
   sparesReports: false,
+  skipsAtStart: 1,
   async end(turn, runId, wasCancelled) {
     const by = turn.project.colleague;
     const { status } = await ask(turn, "approves", `/api/bulk-operations/${runId}/approve`, undefined, {
@@ -79,15 +83,14 @@ async function deleteAfter(turn: Turn, wait: Wait, cancel?: Cancel): Promise<voi
   same("no bystander lost", "Has a cancelled delete started?", cancel === "in time" && !!started_at, false);
   if (!started_at) return project.withdraw(id, targets.length);
 
-  // The held device is skipped as the run starts, before the step that a cancel may prevent.
-  const unheld = targets.filter(({ held }) => !held);
   const isReached = shown.status === "completed" || shown.processed_items === targets.length;
   const isSpared = (device: Device) =>
     wait.sparesReports && shown.failures.some(({ id }: Device) => id === device.id);
   const run = project.delete(id, isReached ? targets.filter((device) => !isSpared(device)) : [], options);
-  const skipped = targets.length - (isReached ? run.succeeded : unheld.length);
+  const skipped = isReached ? targets.length - run.succeeded : wait.skipsAtStart;
   Object.assign(run, { status: shown.status, total: targets.length, skipped });
   same("exact counts", what, [shown.succeeded, shown.skipped], [run.succeeded, skipped]);
+  const unheld = targets.filter(({ held }) => !held);
   if (isReached && wait.sparesReports) expectSpared(turn, unheld, run.devices);
   await chatter(turn, run.devices);
 }
