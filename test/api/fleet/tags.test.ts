@@ -106,7 +106,7 @@ test("a selection of over 10,000 is tagged, paged, searched and assessed whole",
   expect((await project.api.get("/admin/devices?tag=all")).body.total_count).toBe(10_002);
   expect((await project.api.post("/admin/devices/risk", targets)).body).toMatchObject({
     devices: 10_002,
-    online: 10_002,
+    never_seen: 10_002,
     fleet: 10_004,
   });
 
