@@ -82,6 +82,8 @@ test("a scheduled delete shows on the device's page, and is cancelled from there
   await page.goBack();
   await seen(page.getByRole("heading", { name: "unit-001" }));
   await gone(page.getByText("Due to be deleted"));
+  await page.getByRole("link", { name: "Audit log", exact: true }).click();
+  await seen(page.getByText("Cancelled a request to delete up to 1 device"));
 });
 
 test("a purge and a rule say that they will need approval, and a cleanup that it takes everything", async () => {

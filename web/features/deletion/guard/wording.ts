@@ -15,27 +15,28 @@ export function describeReason({ reason }: Record<string, unknown>): string | un
 
 export const explainReason: AuditWording["explain"] = (details) => [describeReason(details)];
 
-/** What a run that waits, or waited, was to do. */
+/** What a run that waits, or waited, was to do. Its count includes what a hold may yet keep. */
 function describeRequest(details: Record<string, unknown>): string {
   if (details.resource === "guard") return describeChange(details);
   const { verb, noun } = runWording({ resource: String(details.resource), action: String(details.action) });
   const when = details.not_before ? `, not before ${formatTime(String(details.not_before))}` : "";
-  return `${verb} ${counted(Number(details.count ?? 0), noun)}${when}`;
+  return `${verb} up to ${counted(Number(details.count ?? 0), noun)}${when}`;
 }
 
-const requestEvent = (label: string, tone?: AuditWording["tone"]): AuditWording => ({
+/** The sentence says what became of the request, as a phone does not show the label. */
+const requestEvent = (label: string, lead: string, tone?: AuditWording["tone"]): AuditWording => ({
   label,
   tone,
-  describe: describeRequest,
+  describe: (details) => `${lead} ${describeRequest(details).replace(/^./, (first) => first.toLowerCase())}`,
   explain: explainReason,
 });
 
 export const GUARD_AUDIT_EVENTS: Record<string, AuditWording> = {
-  "operation.scheduled": requestEvent("Delete scheduled"),
-  "operation.approval.requested": requestEvent("Approval requested", "warning"),
-  "operation.approved": requestEvent("Request approved"),
-  "operation.cancelled": requestEvent("Request cancelled"),
-  "operation.lapsed": requestEvent("Request lapsed"),
+  "operation.scheduled": requestEvent("Delete scheduled", "Scheduled a request to"),
+  "operation.approval.requested": requestEvent("Approval requested", "Asked for approval to", "warning"),
+  "operation.approved": requestEvent("Request approved", "Approved a request to"),
+  "operation.cancelled": requestEvent("Request cancelled", "Cancelled a request to"),
+  "operation.lapsed": requestEvent("Request lapsed", "Nobody approved a request to"),
   "guard.changed": {
     label: "Guard changed",
     describe: ({ approval_above: limit }) =>
