@@ -14,6 +14,7 @@ export const users = pgTable("users", {
   sso_issuer: text(),
   sso_subject: text(),
   rescue_until: instant(),
+  empowered_at: instant(),
   last_login_at: instant(),
   created_at: stamp(),
 });
@@ -32,6 +33,8 @@ export const projectMembers = pgTable("project_members", {
   user_id: integer().notNull(),
   role: text().$type<ProjectRole>().notNull(),
   is_implied: boolean().notNull().default(true),
+  is_drafted: boolean().notNull().default(false),
+  empowered_at: instant(),
 });
 
 export const invitations = pgTable("invitations", {
@@ -39,7 +42,11 @@ export const invitations = pgTable("invitations", {
   username: text().notNull(),
   project_id: uuid(),
   role: text().$type<ProjectRole>(),
+  token_hash: text().notNull(),
+  user_id: integer(),
   invited_by: integer(),
+  key_id: uuid(),
+  session_epoch: integer(),
   expires_at: instant().notNull(),
   created_at: stamp(),
 });

@@ -12,4 +12,6 @@ export const instant = customType<{ data: string; driverData: string }>({
   fromDriver: toIso,
 });
 
+export const bytea = customType<{ data: Uint8Array }>({ dataType: () => "bytea" });
+
 export const stamp = () => instant().notNull().default(sql`now()`);

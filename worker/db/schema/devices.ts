@@ -1,4 +1,14 @@
-import { bigint, boolean, integer, jsonb, pgTable, smallint, text, uuid } from "drizzle-orm/pg-core";
+import {
+  bigint,
+  boolean,
+  integer,
+  interval,
+  jsonb,
+  pgTable,
+  smallint,
+  text,
+  uuid,
+} from "drizzle-orm/pg-core";
 import type { DeviceKind, DispatchStatus, Network, UnityState } from "../../contract/fleet/values.ts";
 import { instant, stamp } from "./columns.ts";
 
@@ -32,6 +42,9 @@ export const lastStatus = pgTable("device_last_status", {
   device_id: uuid().primaryKey(),
   project_id: uuid().notNull(),
   last_seen_at: instant(),
+  reported_at: instant(),
+  clock_lag: interval(),
+  given_name: text(),
   battery_pct: smallint(),
   charging: boolean(),
   network: text().$type<Network>(),
@@ -57,6 +70,7 @@ export const dispatches = pgTable("fcm_dispatches", {
   created_by: integer(),
   created_at: stamp(),
   delivered_at: instant(),
+  handed_with: uuid(),
   closed_at: instant(),
 });
 

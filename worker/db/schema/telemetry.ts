@@ -1,6 +1,6 @@
 import { bigint, integer, jsonb, pgTable, smallint, text, uuid } from "drizzle-orm/pg-core";
 import type { LogLevel } from "../../contract/sources/apps/values.ts";
-import { instant, stamp } from "./columns.ts";
+import { bytea, instant, stamp } from "./columns.ts";
 
 const received = () => ({
   id: uuid().primaryKey().defaultRandom(),
@@ -8,6 +8,9 @@ const received = () => ({
   device_id: uuid(),
   received_at: stamp(),
 });
+
+/** Whom a report named, while that device or session is not known yet. */
+const unlinked = () => ({ device_hash: bytea(), session_hash: bytea() });
 
 export const appSessions = pgTable("app_sessions", {
   ...received(),
@@ -24,6 +27,7 @@ export const appSessions = pgTable("app_sessions", {
 
 export const appLogs = pgTable("app_logs", {
   ...received(),
+  ...unlinked(),
   session_id: uuid(),
   occurred_at: instant(),
   level: text().$type<LogLevel>().notNull(),
@@ -35,6 +39,7 @@ export const appLogs = pgTable("app_logs", {
 
 export const appTraces = pgTable("app_traces", {
   ...received(),
+  ...unlinked(),
   session_id: uuid(),
   occurred_at: instant(),
   method: text().notNull(),
@@ -51,6 +56,7 @@ export const appTraces = pgTable("app_traces", {
 
 export const appCrashes = pgTable("app_crashes", {
   ...received(),
+  ...unlinked(),
   occurred_at: instant(),
   message: text().notNull(),
   stack_trace: text(),

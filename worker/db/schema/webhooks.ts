@@ -8,7 +8,10 @@ export const webhooks = pgTable("webhooks", {
   format: text().$type<Webhook["format"]>().notNull(),
   events: text().array(),
   state: text().$type<"on" | "off" | "gone" | "removed">().notNull(),
+  sealed: text().notNull(),
+  origin: text().notNull(),
   shown_url: text().notNull(),
+  busy_until: instant().notNull(),
   created_by: text().notNull(),
   created_at: stamp(),
 });

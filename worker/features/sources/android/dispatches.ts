@@ -13,7 +13,12 @@ import { uuidOrNotFound } from "../../../platform/input.ts";
 import { route } from "../../../platform/route.ts";
 import { findDevice } from "../../fleet/find.ts";
 
-const { device_id: _device, created_by: _creator, ...shown } = getTableColumns(dispatches);
+const {
+  device_id: _device,
+  created_by: _creator,
+  handed_with: _report,
+  ...shown
+} = getTableColumns(dispatches);
 
 export const createDispatch = route({
   method: "POST",
