@@ -39,7 +39,7 @@ test("the drizzle schema describes the migrated tables", async () => {
       [name],
     );
     const declared = columns.map((column) => `${column.name} ${column.getSQLType()} ${column.notNull}`);
-    expect([name, ...declared.sort()]).toEqual([name, ...stored.map(({ line }) => line).sort()]);
+    expect.soft([name, ...declared.sort()]).toEqual([name, ...stored.map(({ line }) => line).sort()]);
   }
 });
 

@@ -29,6 +29,8 @@ export async function seedRuns(app: App, { id, userId, username }: Account, coun
      from numbered order by n`,
     [id, userId, username, count],
   );
+  // The ledger would have taken them long ago.
+  await app.sql("delete from ledger_outbox where project_id = $1", [id]);
 }
 
 /** The pages of tables and indexes that a GET reads, found by running its queries again. */
