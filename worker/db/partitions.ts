@@ -1,11 +1,11 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Services } from "../platform/services.ts";
 import { queryRows, transact } from "./client.ts";
-import { hasSqlState } from "./errors.ts";
+import { hasSqlState, SQLSTATE } from "./errors.ts";
 
 const DAYS_AHEAD = 3;
 /** Another consumer has detached the partition, is detaching one, or is in a deadlock with this one. */
-const OVERTAKEN = ["42P01", "55000", "40P01"];
+const OVERTAKEN = ["42P01", "55000", "40P01", SQLSTATE.changedMeanwhile];
 const today = sql`(now() at time zone 'UTC')::date`;
 
 /**
@@ -45,12 +45,15 @@ export interface Leaf {
 /** A row takes its transaction's time, so a day is still open to those that began before midnight. */
 const firstOpenDay = sql`${today} - ((now() at time zone 'UTC')::time < '00:02')::int`;
 
-/** The Leaf of each closed day, oldest first. An interrupted detach blocks all others, so it leads. */
+/**
+ * The Leaf of each closed day, oldest first. Two kinds lead: an interrupted detach, which blocks all
+ * others, and a detached day, whose rows no chart shows.
+ */
 export function closedDays(parent: string): SQL {
   return sql`
     select * from (${leavesOf(sql`${parent}::text`)}) leaf
     where substring(name from '_([0-9]{8})$') < to_char(${firstOpenDay}, 'YYYYMMDD')
-    order by detaching desc, name`;
+    order by detaching desc, attached, name`;
 }
 
 /** Drops a partition without ever blocking an insert. One that has a row stays. */
