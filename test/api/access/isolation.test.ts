@@ -47,6 +47,8 @@ async function fillProject(url) {
   await inTransaction(db, () =>
     seedDemo({ db, projectId: victim.id, userId: victim.userId, tokenSecret: "demo" }),
   );
+  // A tick would end the demo's purge, but would also pack and change rows while they are watched.
+  await app.sql("update purge_jobs set status = 'kept' where status = 'queued'");
   const material = { samples: await (await markDatabase(app)).samples(victim.id), url };
   for (const route of open.filter((route) => route.statuses?.includes(201) && !hasParams(route)))
     for (const payload of payloadsFor(route, material).slice(0, 2))

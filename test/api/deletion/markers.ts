@@ -4,6 +4,7 @@ import type { Client } from "../../support/index.ts";
 
 /** Text, or a DevEUI. */
 export const MARKER = /(?:zq|feedc0de)\d{8}/g;
+const SHA256 = "^[0-9a-f]{64}$";
 
 let issued = 0;
 
@@ -63,7 +64,7 @@ export class Markers {
     if (field in given) return given[field];
     const choices = schema.anyOf ?? schema.oneOf;
     if (choices) return this.#fill(choices[0], origin, given);
-    if (schema.enum || schema.format || "const" in schema) return undefined;
+    if (schema.enum || schema.format || schema.pattern === SHA256 || "const" in schema) return undefined;
     const [type] = [schema.type].flat();
     if (type === "string") return this.text(origin);
     if (type === undefined) return { [this.text(`${origin} key`)]: this.text(origin) };
