@@ -94,6 +94,8 @@ beforeAll(async () => {
     ],
   };
   secrets = await database.secrets();
+  // Its receipts name the installation's public key.
+  for (const { key_id } of await app.sql("select key_id from signing_keys")) secrets.delete(key_id);
   return () => running.disposeAsync();
 }, WALK_MS);
 

@@ -103,7 +103,7 @@ test("100,000 devices are deleted in one action, through a restart", { timeout: 
   await ui.box("unit-000002").uncheck();
   await ui.prepareDelete(100_000);
   await seen(ui.dialog.getByText("This runs in the background."));
-  await seen(ui.dialog.getByRole("region", { name: "Preview" }).getByText("None"));
+  await seen(ui.dialog.getByRole("region", { name: "Preview" }).getByText("no history"));
   app.faults.queue = "held";
   await ui.confirm.click();
   await until(() => app.faults.held.length > 0);
