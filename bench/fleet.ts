@@ -21,12 +21,16 @@ async function scatterStatuses(app: App): Promise<void> {
 
 async function copyDatabase(databaseUrl: string, from: string, to: string): Promise<void> {
   await using admin = await connect(new URL("/postgres", databaseUrl).href);
+  const live = new URL(databaseUrl).pathname.slice(1);
+  // The Worker's last jobs would connect again at once.
+  await admin.query(`alter database ${live} allow_connections false`);
   await admin.query(
     "select pg_terminate_backend(pid, 5000) from pg_stat_activity where datname in ($1, $2) and usename = current_user",
     [from, to],
   );
   await admin.query(`drop database if exists ${to}`);
   await admin.query(`create database ${to} template ${from} strategy file_copy`);
+  await admin.query(`alter database ${live} allow_connections true`);
 }
 
 const nameOf = (app: App): string => new URL(app.databaseUrl).pathname.slice(1);
