@@ -1,6 +1,8 @@
 import { connect } from "../cli/database.ts";
 import { seedSilentFleet } from "../cli/demo/silent-fleet.ts";
+import type { Untyped } from "../test/support/client.ts";
 import { type App, startApp, until } from "../test/support/index.ts";
+import { keyAt, LEDGER_PREFIX } from "../worker/features/deletion/ledger/bucket.ts";
 import type { BenchOptions } from "./options.ts";
 
 export interface Fleet extends AsyncDisposable {
@@ -39,11 +41,18 @@ export function saveCopy(app: App, copy: string): Promise<void> {
   return copyDatabase(app.databaseUrl, nameOf(app), copy);
 }
 
+/** The ledger is cut back too, or the Worker would rightly set about mending a restore. */
 export async function restoreCopy(app: App, copy: string): Promise<void> {
+  await until(async () => (await app.sql("select from ledger_outbox")).length === 0);
   await copyDatabase(app.databaseUrl, copy, nameOf(app));
   // Opens connections again, for baseline and product alike.
   await until(async () => (await app.admin.api.get("/admin/devices")).status === 200);
-  await until(() => app.sql("select"));
+  const [{ last }] = await until(() =>
+    app.sql("select coalesce(max(position), 0)::int as last from ledger_entries"),
+  );
+  const bucket: Untyped = await app.miniflare().getR2Bucket("EXPORTS");
+  const { objects } = await bucket.list({ prefix: LEDGER_PREFIX, startAfter: keyAt(last) });
+  for (const { key } of objects) await bucket.delete(key);
 }
 
 export async function startFleet({ scale, latencyMs }: BenchOptions): Promise<Fleet> {
