@@ -2,7 +2,6 @@ import { connect } from "../cli/database.ts";
 import { seedSilentFleet } from "../cli/demo/silent-fleet.ts";
 import type { Untyped } from "../test/support/client.ts";
 import { type App, startApp, until } from "../test/support/index.ts";
-import { keyAt, LEDGER_PREFIX } from "../worker/features/deletion/ledger/bucket.ts";
 import type { BenchOptions } from "./options.ts";
 
 export interface Fleet extends AsyncDisposable {
@@ -51,8 +50,8 @@ export async function restoreCopy(app: App, copy: string): Promise<void> {
     app.sql("select coalesce(max(position), 0)::int as last from ledger_entries"),
   );
   const bucket: Untyped = await app.miniflare().getR2Bucket("EXPORTS");
-  const { objects } = await bucket.list({ prefix: LEDGER_PREFIX, startAfter: keyAt(last) });
-  for (const { key } of objects) await bucket.delete(key);
+  const { objects } = await bucket.list({ prefix: "ledger/" });
+  for (const { key } of objects.slice(last)) await bucket.delete(key);
 }
 
 export async function startFleet({ scale, latencyMs }: BenchOptions): Promise<Fleet> {
