@@ -4,7 +4,7 @@ import { queryRows, transact } from "./client.ts";
 import { hasSqlState, SQLSTATE } from "./errors.ts";
 
 const DAYS_AHEAD = 3;
-/** Another consumer has detached the partition, is detaching one, or is in a deadlock with this one. */
+/** Another consumer has detached the partition, is detaching one or is in a deadlock with this one, or a row came. */
 const OVERTAKEN = ["42P01", "55000", "40P01", SQLSTATE.changedMeanwhile];
 const today = sql`(now() at time zone 'UTC')::date`;
 
