@@ -1,4 +1,4 @@
--- Names the secrets that Microsoft Graph withheld from a policy's settings.
+-- Names what a policy's settings lack: secrets that Microsoft Graph withheld, and what an export left out.
 create function withheld_values(settings jsonb) returns text[] language sql immutable parallel safe
 begin atomic
   with part as materialized (
@@ -26,6 +26,28 @@ begin atomic
         or key = 'sharedSecret' and part ->> 'authenticationMethod' = 'sharedSecret'))
     union all
     select 'preSharedKey' from part where part ->> 'preSharedKeyIsSet' = 'true' and not part ? 'preSharedKey'
+    union all
+    -- Graph gives these only when asked for them. Not every export says what type it is.
+    select key || ' (not exported)' from (values
+      ('definitionValues',
+        settings ->> '@odata.type' like '%graph.groupPolicyConfiguration' or settings ? 'policyConfigurationIngestionType',
+        jsonb_typeof(settings -> 'definitionValues') in ('array', 'object') and not settings @?
+          '$.definitionValues[*] ? (!exists(@.definition.id) && !exists(@."definition@odata.bind"))'),
+      ('settings',
+        coalesce(settings ->> '@odata.type' like '%graph.deviceManagementIntent', settings ?& '{templateId,roleScopeTagIds}'),
+        settings @? '$.settings[*].definitionId' or settings @? '$.settingsDelta[*].definitionId'),
+      ('settings', settings ?& '{platforms,technologies}' and settings ?| '{@odata.type,roleScopeTagIds,templateReference}',
+        jsonb_typeof(settings -> 'settings') in ('array', 'object')),
+      ('scriptContent', settings ?& '{runAsAccount,fileName}', settings ->> 'scriptContent' <> ''),
+      ('detectionScriptContent', settings ?& '{runAsAccount,publisher}' and settings ->> 'isGlobalScript' is distinct from 'true',
+        settings ->> 'detectionScriptContent' <> '')
+    ) content (key, is_due, is_there)
+    where is_due and is_there is not true
+    union all
+    -- Below its depth, 2 by default, PowerShell writes text in place of an object or a list.
+    select key || ' (cut short by ConvertTo-Json)' from jsonb_each(settings)
+    where settings ?| '{@odata.type,roleScopeTagIds}'
+      and value @? 'strict $.** ? (@ like_regex "^(@[{][^ =]+=.*[}]|System[.](Object[[][]]|Collections[.]Hashtable))$")'
   ) found (name);
 end;
 

@@ -64,6 +64,14 @@ const LOCK_SETTINGS = typed(CATALOG, {
   technologies: "mdm",
   settings: LOCK.settings,
 });
+const cipp = (Type: string, policy: object) => ({
+  Displayname: "Template",
+  Description: "About",
+  RAWJson: JSON.stringify(policy),
+  Type,
+});
+const DEFINED = { enabled: true, "definition@odata.bind": "groupPolicyDefinitions('1')" };
+const INTENDED = typed("deviceManagementBooleanSettingInstance", { definitionId: "usb", value: true });
 
 describe("importing", () => {
   test.each([
@@ -73,12 +81,73 @@ describe("importing", () => {
     ["full metadata", annotated(typed(CATALOG, { ...LOCK, assignments: [{ target: { groupId: "g" } }] }))],
     ["UTF-16", Buffer.from(`\uFEFF${JSON.stringify(annotated(LOCK), null, 4)}`, "utf16le")],
     ["a list under a name of the tool's own", { baselines: [LOCK] }],
+    ["several such lists", { filters: [], baselines: [LOCK] }],
     ["PowerShell's list of one", { ...LOCK, settings: LOCK.settings[0] }],
+    ["PowerShell's counted list", { ...LOCK, settings: { value: LOCK.settings, Count: 1 } }],
+    ["a count that an edit left behind", { ...LOCK, settingCount: 30 }],
+    ["a CIPP template", cipp("Catalog", LOCK)],
+    ["a row of CIPP's table", { RowKey: "1", JSON: JSON.stringify(cipp("Catalog", LOCK)) }],
+    ["such a row, written out", { RowKey: "1", JSON: { displayName: "Other", RawJSON: LOCK } }],
   ])("a Settings Catalog policy keeps its settings and their types, from %s", async (_, file) => {
     const project = await app.newProject();
     expect(await send(project, file)).toEqual({ created: 1, unchanged: 0, errors: [] });
     const [policy] = await policiesOf(project);
     expect([policy.name, policy.type, policy.settings]).toEqual(["Lock", CATALOG, LOCK_SETTINGS]);
+  });
+
+  test("a CIPP template names a policy that has no name, and may have a comma too many", async () => {
+    const project = await app.newProject();
+    const definitionValues = [{ ...DEFINED, presentationValues: [{ value: 'a\\",]' }] }];
+    const RAWJson = `{"added": [${JSON.stringify(definitionValues[0])},\n], "updated": [],}`;
+    await send(project, { ...cipp("Admin", {}), RAWJson });
+    const [{ name, settings, incomplete }] = await policiesOf(project);
+    expect([name, settings, incomplete]).toEqual([
+      "Template",
+      typed("groupPolicyConfiguration", { description: "About", definitionValues }),
+      false,
+    ]);
+    const file = [cipp("Device", typed("iosCustomConfiguration")), { ...LOCK, displayName: "Both names" }];
+    expect((await send(project, file, "?dry_run=true")).policies).toMatchObject([
+      { name: "Template", type: "iosCustomConfiguration" },
+      { name: "Both names", type: CATALOG },
+    ]);
+  });
+
+  test("a policy that was exported without its settings is marked, with the cause", async () => {
+    const project = await app.newProject();
+    const template = (rest) => typed("groupPolicyConfiguration", rest);
+    const intent = { templateId: "t", roleScopeTagIds: ["0"] };
+    const script = { runAsAccount: "system", fileName: "a.ps1" };
+    const remediation = { runAsAccount: "system", publisher: "IT" };
+    const cases: [object, string?][] = [
+      [template({}), "definitionValues (not exported)"],
+      [template({ definitionValues: [{ id: "1", enabled: true }] }), "definitionValues (not exported)"],
+      [
+        { policyConfigurationIngestionType: "custom", definitionValues: null },
+        "definitionValues (not exported)",
+      ],
+      [template({ definitionValues: [DEFINED, { definition: { id: "2" } }] })],
+      [template({ definitionValues: [] })],
+      [typed("deviceManagementIntent", { settings: [] }), "settings (not exported)"],
+      [intent, "settings (not exported)"],
+      [{ ...intent, settingsDelta: [INTENDED] }],
+      [typed("deviceManagementIntent", { ...intent, settings: [INTENDED] })],
+      [typed(CATALOG, { platforms: "macOS", technologies: "mdm" }), "settings (not exported)"],
+      [{ ...script, scriptContent: null }, "scriptContent (not exported)"],
+      [{ ...script, scriptContent: "ZXhpdA==" }],
+      [remediation, "detectionScriptContent (not exported)"],
+      [{ ...remediation, detectionScriptContent: "ZXhpdA==" }],
+      [typed("iosVpnConfiguration", { rules: ["@{action=connect}"] }), "rules (cut short by ConvertTo-Json)"],
+      [
+        typed("iosVpnConfiguration", { rules: [{ ssids: "System.Object[]" }] }),
+        "rules (cut short by ConvertTo-Json)",
+      ],
+    ];
+    const file = cases.map(([policy], n) => ({ displayName: `p${n + 10}`, ...policy }));
+    expect(await send(project, file)).toEqual({ created: 16, unchanged: 0, incomplete: 10, errors: [] });
+    expect((await policiesOf(project)).map(({ withheld }) => withheld)).toEqual(
+      cases.map(([, ...withheld]) => withheld),
+    );
   });
 
   test("exports that differ in ids, annotations and implied types are one policy; a value or its type makes two", async () => {
@@ -116,6 +185,7 @@ describe("importing", () => {
       "androidManagedAppProtection",
       "deviceEnrollmentPlatformRestriction",
       "deviceManagementIntent",
+      "deviceManagementReusablePolicySetting",
       "iosTrustedRootCertificate",
       "iosVpnConfiguration",
       "windowsWifiConfiguration",
@@ -136,19 +206,28 @@ describe("importing", () => {
     [{ ...context("users(id,displayName)"), value: [{ displayName: "A" }] }, /\(users\) is not a policy/],
     [
       { ...context("deviceManagement/configurationPolicies('1')/settings"), value: LOCK.settings },
-      /\(settings\) is not/,
+      /a setting without its policy/,
     ],
+    [[DEFINED], /a setting without its policy/],
+    [{ settings: [INTENDED] }, /a setting without its policy/],
+    [[{ target: { groupId: "g" } }], /\(assignment\) is not a policy/],
+    [{ DisplayName: "Pin", AdditionalProperties: {} }, /ToJsonString/],
     [{ displayName: "Tills", securityEnabled: true }, /\(group\) is not a policy/],
     [{ displayName: "A", userPrincipalName: "a@example.test" }, /\(user\) is not a policy/],
     [{ id: "1", displayName: "Bare" }, /not a policy/],
-    [{ RowKey: "1", JSON: JSON.stringify({ RAWJson: JSON.stringify(LOCK) }) }, /a tool's template/],
+    [{ Title: "Lock" }, /a tool's template/],
+    [{ RowKey: "1", JSON: '{"groupType": "generic"}' }, /CIPP template has no Intune policy/],
+    [{ ...cipp("Catalog", LOCK), RAWJson: '{"name": "Lo' }, /CIPP template has no Intune policy/],
+    [cipp("Catalog", { name: "Lock", technologies: "mdm", settings: [] }), /lacks some or all/],
+    [{ ...LOCK, settings: [null] }, /lacks some or all of its settings/],
+    [{ ...LOCK, settingCount: 26, settings: Array(25).fill(LOCK.settings[0]) }, /only the first page/],
     [graphError(403)[1], /error answer from Microsoft Graph/],
     [{ ...LOCK, settings: undefined }, /lacks some or all of its settings/],
     [{ ...LOCK, settings: [] }, /lacks some or all of its settings/],
     [{ ...LOCK, settings: ["@{id=0; settingInstance=}"] }, /-Depth 100/],
     [{ ...LOCK, settings: [{ settingInstance: "@{settingDefinitionId=lock}" }] }, /-Depth 100/],
     [catalogPolicy("Lock", [{ choiceSettingValue: { children: "System.Object[]" } }]), /-Depth 100/],
-    [{ ...LOCK, "settings@odata.nextLink": "more" }, /lacks some or all of its settings/],
+    [{ ...LOCK, "settings@odata.nextLink": "more" }, /only the first page/],
   ])("what is no whole policy is refused as such: %#", async (file, reason) => {
     expect(await send(app.admin, file)).toEqual({
       created: 0,
@@ -328,7 +407,7 @@ describe("encrypted values", () => {
       (await project.api.get(`/api/bulk-operations/${id}/items`)).body.items.map(({ reason }) => reason);
     const [marks, noted] = [
       [{ incomplete: true }, { incomplete: false }],
-      ["Incomplete: lacks encrypted values", null],
+      ["Incomplete: lacks some values", null],
     ];
     expect(await notes(await sync(project))).toEqual(noted);
     const ids = (await policiesOf(project)).map(({ id }) => id);

@@ -14,7 +14,7 @@ export const backupSet = z.object({
   name: z.string(),
   include_assignments: z.boolean(),
   item_count: z.int(),
-  incomplete_count: z.int().describe("Items that lack encrypted values"),
+  incomplete_count: z.int().describe("Items that are incomplete"),
   operation_id: z.uuid(),
   status: runStatus.describe("That of the export that fills it"),
   failed: z.int().describe("Items that the export could not capture"),
@@ -76,7 +76,7 @@ export const restoreRun = runSummary
     name: z.string().describe("The backup set's name"),
     backup_set_id: z.uuid().describe("The set may have been deleted since"),
     include_assignments: z.boolean(),
-    incomplete_count: z.int().describe("Restored versions that lack encrypted values"),
+    incomplete_count: z.int().describe("Restored versions that are incomplete"),
     rerun_of: z.uuid().nullable(),
   });
 export type RestoreRun = z.output<typeof restoreRun>;

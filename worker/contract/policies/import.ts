@@ -15,7 +15,7 @@ export const policyImport = z.object({
   dry_run: z.literal(true).optional(),
   created: z.int(),
   unchanged: z.int().describe("Already here with the same name, type, settings and assignments"),
-  incomplete: z.int().optional().describe("How many of those created lack encrypted values, if any do"),
+  incomplete: z.int().optional().describe("How many of those created are incomplete, if any are"),
   errors: z.array(z.object({ row: z.int(), reason: z.string() })),
   policies: z.array(importedPolicy).optional().describe("In a dry run, those that would be created"),
 });

@@ -35,7 +35,7 @@ export const storableSettings = jsonObject.refine(fitsLimit, {
   when: ({ issues }) => issues.length === 0,
 });
 
-export const incomplete = z.boolean().describe("It has placeholders where Intune withheld encrypted values");
+export const incomplete = z.boolean().describe("It lacks values that Intune withheld or an export left out");
 const withheld = z.array(z.string()).describe("The settings whose values are missing");
 
 export const policyDocument = z.strictObject({

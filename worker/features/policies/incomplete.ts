@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Chunk } from "../../engine/runs/items/action.ts";
 
-const INCOMPLETE_REASON = "Incomplete: lacks encrypted values";
+const INCOMPLETE_REASON = "Incomplete: lacks some values";
 
 /** A column for a query that calls a version `v`. */
 export const completeness: SQL = sql`v.withheld <> '{}' as incomplete`;

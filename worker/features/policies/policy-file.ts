@@ -3,6 +3,7 @@ import { type PolicyDocument, policyDocument } from "../../contract/policies/pol
 import { MAX_RUN_ITEMS } from "../../contract/policies/values.ts";
 import { ApiError, formatCount } from "../../platform/errors.ts";
 import { validate } from "../../platform/input.ts";
+import { withoutTemplate } from "./intune/cipp-template.ts";
 import { fromGraph, isFromGraph } from "./intune/exported-policy.ts";
 import { isObject } from "./intune/graph-objects.ts";
 
@@ -31,15 +32,15 @@ function parse(bytes: Uint8Array): unknown {
   }
 }
 
-/** Tools name the list as they like, as in `{"filters": […]}`. */
-function soleList(file: object): unknown[] | undefined {
-  const [value, ...others] = Object.values(file);
-  return Array.isArray(value) && others.length === 0 ? value : undefined;
+/** Tools name their lists as they like, as in `{"filters": […]}`. */
+function namedLists(file: object): unknown[] | undefined {
+  const values = Object.values(file);
+  return values.length > 0 && values.every(Array.isArray) ? values.flat() : undefined;
 }
 
 function entriesOf(file: unknown): unknown[] {
   const mayWrap = isObject(file) && !("@odata.type" in file);
-  const held = mayWrap ? (file.policies ?? file.value ?? soleList(file) ?? file) : file;
+  const held = mayWrap ? (file.policies ?? file.value ?? namedLists(file) ?? file) : file;
   const list = isObject(held) ? [held] : held;
   if (!Array.isArray(list) || list.length === 0)
     throw new ApiError(
@@ -58,6 +59,12 @@ function entriesOf(file: unknown): unknown[] {
 /** Drops what only made sense where the entry came from: its ids and marks, and Intune's groups. */
 function toDocument(entry: unknown): unknown {
   if (!isObject(entry)) return entry;
+  if ("AdditionalProperties" in entry) {
+    throw new ApiError(
+      "InvalidRequest",
+      "ConvertTo-Json loses values of Graph PowerShell's objects. Export this one with its ToJsonString().",
+    );
+  }
   if (!["name", "type", "settings"].some((key) => key in entry)) {
     throw new ApiError(
       "InvalidRequest",
@@ -75,8 +82,9 @@ export function readPolicyFile(bytes: Uint8Array): { entries: FileEntry[]; error
   const context = isObject(file) ? file["@odata.context"] : undefined;
   const entries: FileEntry[] = [];
   const errors: PolicyImport["errors"] = [];
-  for (const [index, entry] of entriesOf(file).entries()) {
+  for (const [index, held] of entriesOf(file).entries()) {
     try {
+      const entry = withoutTemplate(held);
       const isExport = isObject(entry) && isFromGraph(entry, context);
       const document = validate(
         policyDocument,
