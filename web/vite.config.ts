@@ -12,5 +12,7 @@ export default defineConfig({
     emptyOutDir: true,
     // The content security policy refuses fonts in data: URLs.
     assetsInlineLimit: 0,
+    // Every browser that has CSS nesting also preloads modules.
+    modulePreload: { polyfill: false },
   },
 });

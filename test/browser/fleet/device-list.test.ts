@@ -106,8 +106,12 @@ test("first use, no match, a bad address and an outage each say what to do", asy
   await eventually(ui.aliases).toHaveLength(1);
 });
 
-test("the first load is under 130 KB of gzipped JavaScript", async () => {
+test("the first load of Devices, and of the Overview, is under 130 KB of gzipped JavaScript", async () => {
   const ui = devicesScreen(await open("/devices", (await newFleet(app, 1)).owner));
   await seen(ui.box("unit-001"));
-  expect(await scriptBytes(ui.page)).toBeLessThan(130_000);
+  expect(await scriptBytes(ui.page), "Devices").toBeLessThan(130_000);
+
+  await ui.page.goto("/console/overview", { waitUntil: "networkidle" });
+  await seen(ui.page.getByRole("img", { name: /^Devices, by the hour/ }).locator("canvas"));
+  expect(await scriptBytes(ui.page), "Overview").toBeLessThan(130_000);
 });

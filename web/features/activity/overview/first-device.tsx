@@ -46,7 +46,7 @@ function command({ path, header, body }: Guide): string {
   );
 }
 
-export function FirstDevice(): JSX.Element {
+export default function FirstDevice(): JSX.Element {
   const [kind, setKind] = createSignal<DeviceKind>("android");
   return (
     <Card title="Connect your first device" description="This page changes as soon as one arrives.">

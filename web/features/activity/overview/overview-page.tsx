@@ -1,16 +1,18 @@
 import type { JSX } from "@solidjs/web";
-import { Show } from "solid-js";
+import { Loading, lazy, Show } from "solid-js";
 import type { Overview } from "../../../../worker/contract/fleet/overview.ts";
 import { createQuery } from "../../../api/query.ts";
 import { Card } from "../../../ui/card.tsx";
 import { Page } from "../../../ui/page.tsx";
 import { Slot } from "../../../ui/slot.tsx";
-import { QueryView } from "../../../ui/states.tsx";
-import { FirstDevice } from "./first-device.tsx";
+import { LoadingState, QueryView } from "../../../ui/states.tsx";
 import { Figures, Health } from "./health.tsx";
 import { RecentDeletions, RunningOperations } from "./lists.tsx";
 import { Silence } from "./silence.tsx";
 import "./overview-page.css";
+
+// Only an empty project needs it, and its tabs would put the first load over its budget.
+const FirstDevice = lazy(() => import("./first-device.tsx"));
 
 const REFRESH_MS = 60_000;
 /** While someone waits for their first device to report. */
@@ -24,7 +26,14 @@ export default function OverviewPage(): JSX.Element {
     <Page title="Overview">
       <QueryView query={query}>
         {(fleet) => (
-          <Show when={fleet().devices > 0} fallback={<FirstDevice />}>
+          <Show
+            when={fleet().devices > 0}
+            fallback={
+              <Loading fallback={<LoadingState />}>
+                <FirstDevice />
+              </Loading>
+            }
+          >
             <Silence fleet={fleet()} />
             <div class="overview-waiting">
               <Card flush title="Waiting for you">
