@@ -71,9 +71,9 @@ export const api = {
   put: withBody("PUT"),
   patch: withBody("PATCH"),
   delete: withBody("DELETE"),
-  /** A POST that answers with a file. */
-  file: async (url: string, body: unknown): Promise<Blob> =>
-    (await request("POST", url, body)).blob().catch(brokenOff),
+  /** An answer that is a file. With a body, the request is a POST. */
+  file: async (url: string, body?: unknown): Promise<Blob> =>
+    (await request(body === undefined ? "GET" : "POST", url, body)).blob().catch(brokenOff),
 };
 
 /** Gives the same key for the same body, so that a retry after a lost answer cannot act twice. */

@@ -1,3 +1,4 @@
+import { readFile } from "node:fs/promises";
 import { expect, test } from "vitest";
 import { atRest, backUp } from "../../api/deletion/ledger/copies.ts";
 import { remove } from "../../api/fleet.ts";
@@ -49,7 +50,7 @@ test("find who deleted a serial and print its receipt, with the keyboard alone",
   await seen(page.getByRole("row", { name: /till-tablet/ }));
 });
 
-test("the Overview tells of a restore, and the receipt's page of a delete that was undone", async () => {
+test("the Overview tells of a restore, and the receipt's page of a delete that was undone; the ledger is whole", async () => {
   const { owner, device_ids } = await twoDevices();
   const restore = await backUp(app);
   const { operation_id } = await remove(owner, { device_ids });
@@ -66,4 +67,23 @@ test("the Overview tells of a restore, and the receipt's page of a delete that w
   await seen(page.getByText("This delete was undone after a database restore"));
   await page.goto(`${app.url}/console/operations/${operation_id}/receipt`);
   await seen(page.getByRole("article").getByText("This delete was undone after a database restore"));
+
+  // Each answer is cut to two lines, as one of a long ledger is to 5,000.
+  await atRest(app);
+  await page.route("**/admin/ledger?*", async (route) => {
+    const lines = (await (await route.fetch()).text()).split(/(?<=\n)/);
+    await route.fulfill({ body: lines.slice(0, 2).join("") });
+  });
+  await page.getByRole("link", { name: "Deletions" }).click();
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name: "Signed ledger" }).click(),
+  ]);
+  const links = (await readFile(await download.path(), "utf8"))
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
+  expect(links.length).toBeGreaterThan(2);
+  expect(links.map(({ seq }) => seq)).toEqual(links.map((_, at) => at + 1));
+  expect(links.at(-1).type).toBe("head");
 });

@@ -1,12 +1,14 @@
 import type { JSX } from "@solidjs/web";
-import { FileSearch, SearchX } from "lucide";
+import { Download, FileSearch, SearchX } from "lucide";
 import { Show } from "solid-js";
 import { missingScope } from "../../../api/session.ts";
 import { FilterBar, SearchFilter } from "../../../table/filter-bar.tsx";
 import { createUrlFilters } from "../../../table/url-filters.ts";
-import { DownloadButton } from "../../../ui/download-button.tsx";
+import { Button } from "../../../ui/button.tsx";
 import { Page } from "../../../ui/page.tsx";
 import { EmptyState } from "../../../ui/states.tsx";
+import { createTask } from "../../../ui/task.ts";
+import { saveLedger } from "./save-ledger.ts";
 import { createTrace, TracedList } from "./traced-list.tsx";
 
 function Results(props: { query: string }): JSX.Element {
@@ -27,13 +29,19 @@ function Results(props: { query: string }): JSX.Element {
 
 export default function TracePage(): JSX.Element {
   const filters = createUrlFilters(["query"]);
+  const download = createTask(saveLedger);
   return (
     <Page
       title="Deletions"
       actions={
-        <DownloadButton path="/admin/ledger" disabledReason={missingScope("audit_read")}>
+        <Button
+          icon={Download}
+          disabledReason={missingScope("audit_read")}
+          pending={download.pending()}
+          onClick={download.run}
+        >
           Signed ledger
-        </DownloadButton>
+        </Button>
       }
     >
       <FilterBar filters={filters}>
