@@ -27,8 +27,6 @@ export interface ConfirmDialogProps {
   phrase?: string;
   /** When it changes, the phrase has to be typed again. */
   revision?: unknown;
-  /** The phrase is asked for from this count up. Without it, always. */
-  threshold?: number;
   /** Says why this cannot be confirmed, in place of the phrase. */
   blocked?: string;
   /** Close the dialog here when done. If this throws, the dialog stays open and shows why. */
@@ -47,9 +45,7 @@ export interface ConfirmDialogProps {
 
 /** The one confirmation. Mount it in a `<Show>`, so that each opening starts empty. */
 export function ConfirmDialog(props: ConfirmDialogProps): JSX.Element {
-  const phrase = createMemo(() =>
-    (props.count ?? Infinity) >= (props.threshold ?? 0) ? props.phrase : undefined,
-  );
+  const phrase = createMemo(() => props.phrase);
   const revision = createMemo(() => props.revision);
   // What was typed for one phrase never confirms another.
   const [typed, setTyped] = createSignal(() => {

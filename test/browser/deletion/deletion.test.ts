@@ -76,6 +76,9 @@ test("a hold is placed from the list, stops a delete with its reason, and is rel
   expect(await ui.bar.getByRole("button", { name: "Delete", exact: true }).isDisabled()).toBe(true);
   await ui.headerBox.check();
   expect(await ui.deleteButton.textContent()).toBe("Delete 1 device");
+  await ui.button("Release").click();
+  await seen(ui.dialog.getByRole("heading", { name: "Release 1 device?" }));
+  await ui.button("Cancel").click();
   await ui.prepareDelete(1);
   await seen(ui.dialog.getByText("1 device is on hold and will be skipped."));
   expect(await ui.dialog.getByRole("listitem").allTextContents()).toEqual(["unit-002"]);

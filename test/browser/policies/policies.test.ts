@@ -31,7 +31,7 @@ async function screenAt(path: string, account) {
     ...ui,
     told: (text: string) => seen(ui.notices.getByText(text, { exact: true })),
     choose: (name: string) => ui.bar.getByRole("button", { name, exact: true }).click(),
-    go: (name: string) => ui.dialog.getByRole("button", { name, exact: true }),
+    go: (name: string) => ui.dialog.getByRole("button", { name }),
   };
 }
 
@@ -50,7 +50,7 @@ test("15 policies are deleted locally after a plain confirmation, and can be res
   await seen(ui.dialog.getByRole("heading", { name: "Delete 15 policies locally?" }));
   await seen(ui.dialog.getByText("They will be hidden from listings and ignored in sync."));
   expect(await ui.phrase.count()).toBe(0);
-  await ui.go("Delete").click();
+  await ui.go("Delete 15 policies").click();
   await ui.told("Deleted 15 policies locally");
   await gone(ui.box("policy-0001"));
   expect(await countOf(owner, "policies?state=deleted")).toBe(15);
@@ -104,7 +104,8 @@ test("a delete of 100 shows its progress, survives a reload, and ends with a lin
   app.faults.queue = "held";
   await ui.choose("Delete (Local)");
   await ui.phrase.fill("DELETE");
-  await ui.go("Delete").click();
+  await seen(ui.dialog.getByText("2 could not be checked"));
+  await ui.go("Delete up to 100 policies").click();
   await ui.told("Deleting policies... 0/100");
   await app.faults.release();
   await ui.told("Deleting policies... 20/100");
@@ -192,32 +193,46 @@ test("a run can be cancelled and taken up again on its page; an aborted or faile
   await ui.told("Bulk operation failed. Contact support.");
 });
 
-test("pruning 30 old versions says that it is permanent, and reports the two that it skipped", async () => {
+test("pruning 30 old versions says that it is permanent, and counts only the 28 that will go", async () => {
   const owner = await app.newProject();
   await seedPolicies(app, owner, 30, { versions: 2, ageDays: 91 });
   await perform(owner, "policy_versions.export", (await versionIds(app, owner)).slice(0, 2));
   const ui = await screenAt("/policy-versions?state=superseded", owner);
   await ui.headerBox.check();
   await ui.choose("Delete");
-  await seen(ui.dialog.getByRole("heading", { name: "Delete 30 policy versions?" }));
+  await seen(ui.dialog.getByRole("heading", { name: "Delete 28 policy versions?" }));
   await seen(ui.dialog.getByText("This is permanent and cannot be undone."));
+  await seen(ui.dialog.getByText("2 will be skipped: referenced."));
   await ui.phrase.fill("DELETE");
-  await ui.go("Delete").click();
+  await ui.go("Delete 28 policy versions").click();
   await ui.told("Deleted 28 policy versions (2 skipped)");
+
+  await ui.page.goto("/console/policy-versions");
+  await ui.headerBox.check();
+  await ui.choose("Delete");
+  await seen(ui.dialog.getByText(/32 will be skipped: .*current version \(30\)/));
+  expect(await ui.go("Delete 0 policy versions").isDisabled()).toBe(true);
 });
 
-test("20 restore runs are deleted", async () => {
+test("20 restore runs are deleted, and one that is still running is not counted", async () => {
   const owner = await app.newProject();
   const set = await backUp(owner, await seedPolicies(app, owner, 1));
   await Promise.all(Array.from({ length: 20 }, async () => ended(owner, await restore(owner, set))));
+  const large = await backUp(owner, await seedPolicies(app, owner, 20));
+  app.faults.queue = "lost";
+  await restore(owner, large);
+  app.faults.queue = "normal";
   const ui = await screenAt("/restore-runs", owner);
   await ui.headerBox.check();
+  await ui.choose("Cancel runs");
+  await seen(ui.go("Stop 1 restore run"));
+  await ui.go("Cancel").click();
   await ui.choose("Delete");
   await seen(ui.dialog.getByRole("heading", { name: "Delete 20 restore runs?" }));
   await seen(ui.dialog.getByText("Historical data will be removed."));
   await ui.phrase.fill("DELETE");
   await ui.go("Delete").click();
-  await ui.told("Deleted 20 restore runs");
+  await ui.told("Deleted 20 restore runs (1 skipped)");
 });
 
 test("a policy is written, assigned, changed, compared, restored from a backup and deleted for good", async () => {

@@ -1,20 +1,29 @@
 import type { JSX } from "@solidjs/web";
 import { createSignal, Show } from "solid-js";
+import type { DeviceRisk } from "../../../worker/contract/fleet/bulk.ts";
 import type { HoldResponse } from "../../../worker/contract/fleet/selections.ts";
 import { MAX_BULK_DELETE_DEVICES, MAX_HOLD_REASON_CHARS } from "../../../worker/contract/limits.ts";
 import { api } from "../../api/client.ts";
+import { Checked } from "../../bulk/checked.tsx";
 import { ConfirmDialog } from "../../bulk/confirm-dialog.tsx";
 import type { BulkDialogProps } from "../../registry.ts";
+import { Callout } from "../../ui/callout.tsx";
 import { TextField } from "../../ui/field.tsx";
-import { counted } from "../../ui/format.ts";
+import { counted, formatNumber } from "../../ui/format.ts";
 import { toast } from "../../ui/toast.tsx";
 import { DEVICE } from "./labels.ts";
 import { addressOf } from "./targets.ts";
 
-export function HoldDialog(props: BulkDialogProps & { action: "hold" | "release" }): JSX.Element {
+interface HoldDialogProps extends BulkDialogProps {
+  action: "hold" | "release";
+  /** How many of the target a release leaves as they are. */
+  notHeld?: number;
+}
+
+export function HoldDialog(props: HoldDialogProps): JSX.Element {
   const [reason, setReason] = createSignal("");
   const holds = () => props.action === "hold";
-  const devices = () => counted(props.target.count, DEVICE);
+  const devices = () => counted(props.target.count - (props.notHeld ?? 0), DEVICE);
 
   async function send() {
     const body = { ...addressOf(props.target), reason: holds() ? reason() : undefined };
@@ -34,7 +43,7 @@ export function HoldDialog(props: BulkDialogProps & { action: "hold" | "release"
       }
       confirmLabel={holds() ? "Put on hold" : "Release"}
       count={props.target.count}
-      samples={props.target.samples}
+      samples={props.notHeld ? undefined : props.target.samples}
       incomplete={holds() && reason().trim() === ""}
       blocked={
         props.target.count > MAX_BULK_DELETE_DEVICES
@@ -44,6 +53,13 @@ export function HoldDialog(props: BulkDialogProps & { action: "hold" | "release"
       onConfirm={() => (props.guard ? props.guard(send) : send())}
       onClose={props.onClose}
     >
+      <Show when={props.notHeld}>
+        {(count) => (
+          <Callout tone="accent">
+            Not on hold, and so skipped: {formatNumber(count())} of those selected.
+          </Callout>
+        )}
+      </Show>
       <Show when={holds()}>
         <TextField
           label="Reason"
@@ -59,5 +75,11 @@ export function HoldDialog(props: BulkDialogProps & { action: "hold" | "release"
 
 export const PlaceHold = (props: BulkDialogProps): JSX.Element => <HoldDialog {...props} action="hold" />;
 export const ReleaseHold = (props: BulkDialogProps): JSX.Element => (
-  <HoldDialog {...props} action="release" />
+  <Checked
+    check={(signal) => api.post<DeviceRisk>("/admin/devices/risk", addressOf(props.target), { signal })}
+    guard={props.guard}
+    onClose={props.onClose}
+  >
+    {(risk) => <HoldDialog {...props} action="release" notHeld={props.target.count - risk().on_hold} />}
+  </Checked>
 );

@@ -72,7 +72,7 @@ export default function IssueTokens(props: BulkDialogProps): JSX.Element {
       fallback={
         <ConfirmDialog
           harmless
-          title={`Issue tokens for ${counted(props.target.count, DEVICE)}?`}
+          title={`Issue tokens for ${props.target.count > 1 ? "up to " : ""}${counted(props.target.count, DEVICE)}?`}
           description="Each Android device without a token, as after an import, gets one. You get them all in one file."
           confirmLabel="Issue tokens"
           count={props.target.count}

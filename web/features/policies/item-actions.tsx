@@ -3,13 +3,14 @@ import { ChevronDown } from "lucide";
 import { createSignal, For, Show } from "solid-js";
 import type { Run } from "../../../worker/contract/activity/runs.ts";
 import { BulkBar } from "../../bulk/bulk-bar.tsx";
+import { Checked } from "../../bulk/checked.tsx";
 import { SelectionConfirm } from "../../bulk/selection-confirm.tsx";
-import type { Selection } from "../../table/selection.ts";
 import { Button } from "../../ui/button.tsx";
 import type { Noun } from "../../ui/format.ts";
 import { Icon } from "../../ui/icon.tsx";
 import { Menu, MenuItem } from "../../ui/menu.tsx";
 import { ActionDialog, isDestructive, type OfferedAction, refusalOf } from "./action-dialog.tsx";
+import type { Item, ItemSelection } from "./item-list.ts";
 
 interface Offer {
   actions: OfferedAction[];
@@ -65,7 +66,7 @@ function ActionButtons(props: {
 }
 
 /** The bulk bar for a list's ticks, and the dialog of the action that is chosen there. */
-export function BulkActions<Row>(props: Offer & { selection: Selection<Row> }): JSX.Element {
+export function BulkActions<Row extends Item>(props: Offer & { selection: ItemSelection<Row> }): JSX.Element {
   const [chosen, setChosen] = createSignal<OfferedAction>();
   const close = () => setChosen(undefined);
   function onStarted() {
@@ -89,14 +90,19 @@ export function BulkActions<Row>(props: Offer & { selection: Selection<Row> }): 
         {(action) => (
           <SelectionConfirm selection={props.selection} onClose={close}>
             {(target, guard) => (
-              <ActionDialog
-                action={action}
-                noun={props.noun}
-                target={target}
-                guard={guard}
-                onStarted={onStarted}
-                onClose={close}
-              />
+              <Checked check={(signal) => props.selection.read(target, signal)} guard={guard} onClose={close}>
+                {(rows) => (
+                  <ActionDialog
+                    action={action}
+                    noun={props.noun}
+                    target={target}
+                    items={rows().map((row) => ({ ...row, name: props.selection.label(row) }))}
+                    guard={guard}
+                    onStarted={onStarted}
+                    onClose={close}
+                  />
+                )}
+              </Checked>
             )}
           </SelectionConfirm>
         )}
@@ -107,7 +113,7 @@ export function BulkActions<Row>(props: Offer & { selection: Selection<Row> }): 
 
 /** The same actions for the one record of a page. */
 export function RecordActions(
-  props: Offer & { record: { id: string; name: string }; shown: number; onStarted: (run: Run) => void },
+  props: Offer & { record: Item; shown: number; onStarted: (run: Run) => void },
 ): JSX.Element {
   const [chosen, setChosen] = createSignal<OfferedAction>();
   function onStarted(run: Run) {
@@ -123,6 +129,7 @@ export function RecordActions(
             action={action}
             noun={props.noun}
             target={{ count: 1, samples: [props.record.name], ids: [props.record.id] }}
+            items={[props.record]}
             onStarted={onStarted}
             onClose={() => setChosen(undefined)}
           />

@@ -37,8 +37,9 @@ export const POLICY_ACTIONS: OfferedAction[] = [
     label: "Sync from Intune",
     icon: RefreshCw,
     question: (items) => `Sync ${items} from Intune?`,
-    impact: "Each that has changed there gets a new version. Local policies are skipped.",
+    impact: "Each that has changed there gets a new version.",
     confirmLabel: "Sync",
+    skips: ({ source }) => source !== "intune" && "Not an Intune policy",
   },
   FORCE_DELETE,
 ];
@@ -61,6 +62,7 @@ export const VERSION_ACTIONS: OfferedAction[] = [
     label: "Delete",
     icon: Trash,
     question: (items) => `Delete ${items}?`,
-    impact: "This is permanent and cannot be undone. Current, referenced and recent versions are skipped.",
+    impact: "This is permanent and cannot be undone.",
+    skips: ({ kept_because }) => kept_because,
   },
 ];

@@ -1,15 +1,13 @@
 import type { JSX } from "@solidjs/web";
-import { createEffect, createSignal, Show } from "solid-js";
+import { createSignal, Show } from "solid-js";
 import { hasCode } from "../../../api/errors.ts";
-import { createQuery } from "../../../api/query.ts";
 import { createAttempt } from "../../../bulk/attempt.tsx";
+import { Checked } from "../../../bulk/checked.tsx";
 import { ConfirmDialog } from "../../../bulk/confirm-dialog.tsx";
 import type { BulkDialogProps } from "../../../registry.ts";
 import { Callout } from "../../../ui/callout.tsx";
 import { Checkbox } from "../../../ui/checkbox.tsx";
-import { Dialog } from "../../../ui/dialog.tsx";
 import { counted } from "../../../ui/format.ts";
-import { QueryView } from "../../../ui/states.tsx";
 import { DEVICE } from "../../fleet/labels.ts";
 import { createWait } from "../guard/wait-options.tsx";
 import { type Check, canSpare, checkDelete, isLarge, requestFor } from "./check.ts";
@@ -130,24 +128,14 @@ function Confirm(props: BulkDialogProps & { check: Check }): JSX.Element {
   );
 }
 
-/** Nothing can be confirmed until the server has said what would go. */
 export default function DeleteDialog(props: BulkDialogProps): JSX.Element {
-  const query = createQuery(() => "check", { load: (_, signal) => checkDelete(props.target, signal) });
-  // The guard takes over if the selection has expired. Any other failure shows here.
-  createEffect(
-    query.error,
-    (error) => void (error && props.guard?.(() => Promise.reject(error)).catch(() => undefined)),
-  );
   return (
-    <Show
-      when={query.data()}
-      fallback={
-        <Dialog wide title="Checking the selection" onClose={props.onClose}>
-          <QueryView query={query}>{() => null}</QueryView>
-        </Dialog>
-      }
+    <Checked
+      check={(signal) => checkDelete(props.target, signal)}
+      guard={props.guard}
+      onClose={props.onClose}
     >
       {(check) => <Confirm {...props} check={check()} />}
-    </Show>
+    </Checked>
   );
 }

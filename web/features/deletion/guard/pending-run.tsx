@@ -80,6 +80,9 @@ function ApproveDialog(props: PendingProps & { onClose: () => void }): JSX.Eleme
   const startsNow = () => !(Date.parse(props.run.not_before ?? "") > Date.now());
   // A count that fails must not make the request impossible to approve.
   const isCounting = () => review.stale() && !review.error();
+  // Holds may have come or gone since it was asked for.
+  const title = () =>
+    runTitle({ ...props.run, skipped: review.data()?.preview?.skipped ?? props.run.skipped });
 
   async function approve() {
     const shown = review.data()?.preview?.devices;
@@ -96,7 +99,7 @@ function ApproveDialog(props: PendingProps & { onClose: () => void }): JSX.Eleme
 
   return (
     <ConfirmDialog
-      title={`Approve: ${runTitle(props.run)}?`}
+      title={`Approve: ${title()}?`}
       description={`${props.run.actor_name} asked for this. It ${startsNow() ? "happens at once" : "still waits for its time"}.`}
       warning={deletes() ? "What it deletes cannot be brought back." : undefined}
       confirmLabel="Approve"

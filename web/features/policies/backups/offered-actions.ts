@@ -7,6 +7,7 @@ const DELETE_SETS: OfferedAction = {
   name: "backup_sets.delete",
   ...DELETE,
   impact: "This is permanent. Their items go with them, and the versions that they held can then be pruned.",
+  skips: ({ status }) => status === "running" && "Still being captured",
 };
 
 export const SET_ACTIONS: OfferedAction[] = [
@@ -31,6 +32,8 @@ export const ARCHIVED_SET_ACTIONS: OfferedAction[] = [
   DELETE_SETS,
 ];
 
+const ifRunning: OfferedAction["skips"] = ({ status }) => status === "running" && "Still running";
+
 export const RESTORE_RUN_ACTIONS: OfferedAction[] = [
   {
     name: "restore_runs.rerun",
@@ -39,18 +42,21 @@ export const RESTORE_RUN_ACTIONS: OfferedAction[] = [
     question: (items) => `Rerun ${items}?`,
     impact:
       "Each starts a new restore of the same versions, over any change made since. If two restore one policy, either may come last.",
+    skips: ifRunning,
   },
   {
     name: "restore_runs.cancel",
     label: "Cancel runs",
     icon: CircleStop,
     question: (items) => `Cancel ${items}?`,
-    impact: "Those still running stop. What they have restored stays.",
-    confirmLabel: "Stop runs",
+    impact: "What they have restored stays.",
+    confirmLabel: "Stop",
+    skips: ({ status }) => status !== "running" && "Not running",
   },
   {
     name: "restore_runs.delete",
     ...DELETE,
-    impact: "Historical data will be removed. Runs that are still going are skipped.",
+    impact: "Historical data will be removed.",
+    skips: ifRunning,
   },
 ];
