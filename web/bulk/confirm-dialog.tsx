@@ -1,7 +1,8 @@
 import type { JSX } from "@solidjs/web";
-import { createMemo, createSignal, For, Show } from "solid-js";
+import { createEffect, createMemo, createSignal, For, Show } from "solid-js";
 import { Badge } from "../ui/badge.tsx";
 import { Callout } from "../ui/callout.tsx";
+import { focusFirstField } from "../ui/dialog.tsx";
 import { TextField } from "../ui/field.tsx";
 import { FormDialog } from "../ui/form-dialog.tsx";
 import { counted, formatNumber, type Noun } from "../ui/format.ts";
@@ -52,6 +53,11 @@ export function ConfirmDialog(props: ConfirmDialogProps): JSX.Element {
     phrase();
     revision();
     return "";
+  });
+  // A phrase that waits for a count was not there to take focus when the dialog opened.
+  createEffect(phrase, (asked) => {
+    const focused = document.activeElement;
+    if (asked && focused instanceof HTMLElement && focused.matches(".dialog")) focusFirstField(focused);
   });
   // Not while the phrase is still being typed.
   const isMistyped = () => !phrase()?.startsWith(typed().trim());

@@ -1,5 +1,5 @@
 import type { JSX } from "@solidjs/web";
-import { createSignal, flush, Match, onSettled, Switch } from "solid-js";
+import { createSignal, flush, Match, onSettled, Show, Switch } from "solid-js";
 import { describeError, hasCode } from "../api/errors.ts";
 import type { Guard, Selection, Target } from "../table/selection.ts";
 import { ErrorText } from "../ui/callout.tsx";
@@ -77,9 +77,11 @@ export function SelectionConfirm<Row>(props: SelectionConfirmProps<Row>): JSX.El
           onSubmit={recover}
           onClose={props.onClose}
         >
-          <div class="muted">
-            <ErrorText error={step().error} />
-          </div>
+          <Show when={!isExpiry(step().error)}>
+            <div class="muted">
+              <ErrorText error={step().error} />
+            </div>
+          </Show>
         </FormDialog>
       </Match>
     </Switch>

@@ -21,6 +21,13 @@ export interface DialogProps {
 /** One that is folded away cannot take focus. */
 const FIELD = ":is(input:not([type=checkbox]), textarea, select):not(details:not([open]) *)";
 
+/** Not a field below the fold: the dialog would scroll past all that has to be read first. */
+export function focusFirstField(dialog: HTMLElement): void {
+  const field = dialog.querySelector<HTMLElement>(FIELD);
+  const isInView = field && field.getBoundingClientRect().top < dialog.getBoundingClientRect().bottom;
+  (isInView ? field : dialog).focus();
+}
+
 let lastOpener: Element | null = null;
 
 /** A menu's item stands for its trigger, and a dialog that replaces another takes over its opener. */
@@ -39,10 +46,9 @@ export function Dialog(props: DialogProps): JSX.Element {
   const opener = findOpener();
   onSettled(() => () => rescueFocus(opener));
 
-  function focusFirstField(event: Event) {
+  function onOpen(event: Event) {
     event.preventDefault();
-    const field = content?.querySelector<HTMLElement>(FIELD);
-    (field ?? content)?.focus();
+    if (content) focusFirstField(content);
   }
 
   return (
@@ -57,7 +63,7 @@ export function Dialog(props: DialogProps): JSX.Element {
             role={props.alert ? "alertdialog" : "dialog"}
             aria-modal="true"
             data-wide={props.wide}
-            onOpenAutoFocus={focusFirstField}
+            onOpenAutoFocus={onOpen}
             // A stray click must not throw away a typed form or a token that is shown once.
             onInteractOutside={(event) => event.preventDefault()}
           >

@@ -62,8 +62,15 @@ test("a pending request blocks repeats and closing", async () => {
   expect(requests).toBe(1);
 });
 
-test("a failure keeps the dialog open and shows the request id above the fold", async () => {
+test("a failure keeps the dialog open and shows the request id above the fold; a phone hides no option", async () => {
   const { ui, owner } = await withTwoTicked();
+  await ui.page.setViewportSize({ width: 390, height: 480 });
+  await ui.deleteButton.click();
+  const lastOption = await ui.dialog.getByText("Give a reason").boundingBox();
+  expect((await ui.phrase.boundingBox()).y).toBeGreaterThan(lastOption.y);
+  expect(await ui.dialog.evaluate((dialog) => dialog.scrollTop)).toBe(0);
+  await ui.button("Cancel").click();
+
   await ui.page.setViewportSize({ width: 1366, height: 657 });
   await ui.prepareDelete(2);
   const recover = app.gateway.fail();

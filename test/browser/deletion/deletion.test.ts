@@ -152,6 +152,9 @@ test("a failed export is retried and downloaded, and the receipt that follows ve
       .trim()
       .split("\n"),
   ).toHaveLength(2 + 6);
+  await ui.button("Discard").click();
+  await seen(ui.dialog.getByText("this file is the last copy"));
+  await ui.button("Cancel").click();
 
   await page.getByRole("main").getByRole("link", { name: "View receipt" }).click();
   await seen(page.getByText("2 devices and 6 history rows were deleted"));

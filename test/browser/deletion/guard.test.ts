@@ -48,6 +48,7 @@ test("one person sets the guard and asks, and another reviews and approves", asy
   await owner.api.post("/admin/devices/hold", { ...held, reason: "For now" });
   await other.button("Approve…").click();
   await seen(other.dialog.getByRole("heading", { name: "Approve: Delete 1 device?" }));
+  await eventually(() => other.phrase.evaluate((field) => field === document.activeElement)).toBe(true);
   await other.phrase.fill("APPROVE");
   await owner.api.post("/admin/devices/release", held);
   await other.button("Approve").click();

@@ -27,9 +27,9 @@ function ConnectDialog(props: {
   const [secret, setSecret] = createSignal("");
   return (
     <FormDialog
-      title="Connect Microsoft Intune"
-      description="Register an app in Microsoft Entra with the application permission DeviceManagementConfiguration.Read.All, and grant it admin consent."
-      submitLabel="Test and connect"
+      title={props.current ? "Change the Intune credentials" : "Connect Microsoft Intune"}
+      description="It takes an app in Microsoft Entra with the application permission DeviceManagementConfiguration.Read.All, and admin consent."
+      submitLabel={props.current ? "Test and save" : "Test and connect"}
       incomplete={[tenant(), client(), secret()].some((value) => value.trim() === "")}
       onSubmit={() =>
         api

@@ -90,7 +90,7 @@ function RunView(props: { run: Run; onChanged: () => void }): JSX.Element {
       <Loading>
         <Dynamic component={runWording(props.run).section} run={props.run} onChanged={props.onChanged} />
       </Loading>
-      <p class="muted inline">
+      <p class="muted cluster">
         Request ID <CopyableId text={props.run.request_id} label="request ID" />
       </p>
     </Page>

@@ -12,7 +12,7 @@ import { runWording } from "../../../registry.ts";
 import { Button } from "../../../ui/button.tsx";
 import { Callout, ErrorCallout } from "../../../ui/callout.tsx";
 import { Card } from "../../../ui/card.tsx";
-import { counted, formatNumber, formatTime } from "../../../ui/format.ts";
+import { counted, formatTime } from "../../../ui/format.ts";
 import { QueryView } from "../../../ui/states.tsx";
 import { DEVICE } from "../../fleet/labels.ts";
 import { RunDevices } from "../proof/deleted-devices.tsx";
@@ -44,7 +44,7 @@ function describeTerms({ action, params }: Run): string {
     .join(" ");
 }
 
-function Preview(props: { review: Query<Review> }): JSX.Element {
+function Preview(props: { run: Run; review: Query<Review> }): JSX.Element {
   return (
     <QueryView query={props.review}>
       {(review) => (
@@ -52,15 +52,18 @@ function Preview(props: { review: Query<Review> }): JSX.Element {
           {(preview) => (
             <>
               <RowCounts rows={{ devices: preview().devices, ...preview().rows }} none="Nothing would go." />
+              <Show when={preview().skipped > 0}>
+                <p class="muted">
+                  {counted(preview().skipped, runWording(props.run).noun)} would be skipped, and{" "}
+                  {preview().skipped === 1 ? "is" : "are"} not counted here.
+                </p>
+              </Show>
               <Show when={preview().checked_in}>
                 {(count) => (
                   <Callout tone="warning">
                     {counted(count(), DEVICE)} reported after this was asked for, and would still go.
                   </Callout>
                 )}
-              </Show>
-              <Show when={preview().skipped > 0}>
-                <p class="muted">{formatNumber(preview().skipped)} would be skipped.</p>
               </Show>
             </>
           )}
@@ -105,7 +108,7 @@ function ApproveDialog(props: PendingProps & { onClose: () => void }): JSX.Eleme
       confirmLabel="Approve"
       harmless={!deletes()}
       phrase={isCounting() ? undefined : "APPROVE"}
-      lead={deletes() && <Preview review={review} />}
+      lead={deletes() && <Preview run={props.run} review={review} />}
       incomplete={isCounting()}
       onConfirm={approve}
       onClose={props.onClose}
@@ -138,7 +141,7 @@ export function PendingRun(props: PendingProps): JSX.Element {
       </Show>
       <Show when={props.run.resource !== "guard"} fallback={<ErrorCallout error={review.error()} />}>
         <Card title="If it ran now" description={describeTerms(props.run)}>
-          <Preview review={review} />
+          <Preview run={props.run} review={review} />
         </Card>
       </Show>
       <Show when={hasDevices()}>

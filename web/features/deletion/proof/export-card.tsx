@@ -94,7 +94,11 @@ function ExportView(props: { path: string; file: DeviceExport; onChanged: () => 
       <Show when={discarding()}>
         <ConfirmDialog
           title="Discard this export?"
-          warning="This cannot be undone. History that was waiting for the export is kept until you purge it."
+          warning={
+            is("completed")
+              ? "This cannot be undone. Unless it was downloaded, this file is the last copy of these devices and of any history that was purged."
+              : "This cannot be undone. History that was waiting for the export is kept until you purge it."
+          }
           confirmLabel="Discard export"
           onConfirm={discard}
           onClose={() => setDiscarding(false)}
