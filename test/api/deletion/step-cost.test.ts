@@ -49,23 +49,30 @@ test("deleting recent heartbeats reads no packed day from before them", async ()
   expect(Math.max(...read)).toBe(0);
 });
 
-test("a step that deletes sessions counts the logs that it has to detach from them", async () => {
-  const project = await app.newProject();
-  const [id] = await seedFleet(app, project, 1);
-  await app.sql(
-    `with session as (
-       insert into app_sessions (project_id, device_id, session_token) select $1, $2, n from generate_series(1, 12) n
+test.each([
+  [12, 40, [120, 120, 120, 120]],
+  [2, 350, [100, 100, 150, 100, 100, 150]],
+])(
+  "steps that delete %i sessions of %i logs count the logs that they detach",
+  async (sessions, logs, steps) => {
+    const project = await app.newProject();
+    const [id] = await seedFleet(app, project, 1);
+    await app.sql(
+      `with session as (
+       insert into app_sessions (project_id, device_id, session_token) select $1, $2, n from generate_series(1, $3) n
        returning id
      )
      insert into app_logs (project_id, device_id, session_id, message)
-     select $1, $2, id, 'line' from session, generate_series(1, 40)`,
-    [project.id, id],
-  );
-  const rewritten = rehearse('delete from "app_sessions"', "app_logs", "n_tup_upd");
-  const { operation_id } = (await cleanUp(project, "sessions")).body;
-  expect((await settled(app, project, operation_id)).succeeded).toBe(12);
-  expect(rewritten).toEqual([120, 120, 120, 120]);
-});
+     select $1, $2, id, 'line' from session, generate_series(1, $4)`,
+      [project.id, id, sessions, logs],
+    );
+    const rewritten = rehearse('delete from "app_sessions"', "app_logs", "n_tup_upd");
+    const { operation_id } = (await cleanUp(project, "sessions")).body;
+    expect((await settled(app, project, operation_id)).succeeded).toBe(sessions);
+    expect(rewritten).toEqual(steps);
+    expect(await app.sql("select from app_logs where device_id = $1", [id])).toHaveLength(sessions * logs);
+  },
+);
 
 test("retention finds what has expired without reading all the history that it spares", async () => {
   const project = await app.newProject();

@@ -19,8 +19,8 @@ export interface HistoryTable {
   inUse?: SQL;
   /** The most rows that one step may take, where a row costs more than a heartbeat does. */
   stepRows?: number;
-  /** Gives the rows that a foreign key rewrites when the row with this `lockedBy` is deleted. They count towards a step. */
-  rewrites?: (id: SQL) => SQL;
+  /** Rows whose `column` names one of its `id`s, and is cleared when that row is deleted. They count towards a step. */
+  referrers?: { tables: readonly string[]; column: string };
   /** Writers lock several of its rows in the order of this column, so the eraser does too. */
   lockedBy?: string;
   /** A statement that leaves behind what must outlive deleted rows, which it reads from `deleted`. */

@@ -3,6 +3,7 @@ import { useIndexes } from "../../../db/client.ts";
 import { lockForErasure } from "../../fleet/erasure-lock.ts";
 import { type Erasure, erasableDevices, rowsOf } from "./erasure.ts";
 import { repackRest } from "./packed.ts";
+import { referrersOf } from "./referrers.ts";
 import { inSpan, type Relation } from "./relations.ts";
 import { ownerlessRows } from "./unlinking.ts";
 
@@ -12,6 +13,8 @@ export interface Chunk extends Relation {
   whose: SQL;
   /** Its first `rows`, or fewer if deleting those would rewrite more than `rewritten` others. Without it, all of them. */
   first?: { by: SQL; rows: number; rewritten: number };
+  /** Statements that go before the removal, under its lock. */
+  ahead?: SQL[];
 }
 
 export type Removed = {
@@ -31,8 +34,9 @@ function firstRows(
   first: NonNullable<Chunk["first"]>,
 ): SQL {
   const rows = sql`select ${key} from ${sql.identifier(name)} where ${matches} order by ${first.by} limit ${first.rows}`;
-  if (!table.rewrites || table.set) return rows;
-  const touched = sql`select union all ${table.rewrites(sql`picked.${key}`)} offset 0`;
+  const referrers = referrersOf(table, sql`picked.${key}`);
+  if (!referrers) return rows;
+  const touched = sql`select union all ${referrers} offset 0`;
   return sql`select distinct ${key} from (select ${key} from (${rows}) picked, lateral (${touched}) touched limit ${first.rewritten}) counted`;
 }
 
@@ -82,6 +86,7 @@ export function removeChunks(erasure: Erasure, chunks: readonly Chunk[], record?
   return [
     useIndexes,
     ...lockOf(erasure),
+    ...chunks.flatMap(({ ahead = [] }) => ahead),
     sql`
       with ${sql.join(
         takes.flatMap(({ steps }) => steps),

@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Services } from "../../../platform/services.ts";
 import type { Erasure } from "./erasure.ts";
 import { look, type Sighting, walkOf } from "./look.ts";
+import { isCrowded, thinOut } from "./referrers.ts";
 import { inSpan } from "./relations.ts";
 import { type Recorder, removeChunks } from "./remove.ts";
 
@@ -66,6 +67,8 @@ export async function planStep(
   }
   const walk = walkOf(erasure, { ...cursor, from: seen.key });
   const share = Math.floor(settings.PURGE_CHUNK_ROWS / found.length);
+  const isSighted = (relation: Sighting["found"][number], whose: SQL): SQL =>
+    sql`ctid = ${relation.place}::tid and (${whose} and ${inSpan(relation, erasure)}) is true`;
   const chunks = found.map((relation) => {
     const most = relation.packing ? PACKED_STEP_ROWS : (relation.table.stepRows ?? share);
     const first = {
@@ -73,13 +76,18 @@ export async function planStep(
       rows: Math.min(share, most),
       rewritten: Math.min(share, REWRITTEN_STEP_ROWS),
     };
-    return { ...relation, whose: walk.whose(relation.table), first };
+    const theirs = walk.whose(relation.table);
+    return {
+      ...relation,
+      whose: sql`${theirs} and not ${isCrowded(relation.table, first.rewritten)}`,
+      first,
+      ahead: thinOut(relation.table, isSighted(relation, theirs), first.rewritten),
+    };
   });
   // Without this, a trigger or a row policy that shields rows would keep the job spinning for ever.
   const checks = chunks.map(
-    (chunk) => sql`
-      select refuse_leftover(${chunk.name}) from ${sql.identifier(chunk.name)}
-      where ctid = ${chunk.place}::tid and (${chunk.whose} and ${inSpan(chunk, erasure)}) is true`,
+    (chunk) =>
+      sql`select refuse_leftover(${chunk.name}) from ${sql.identifier(chunk.name)} where ${isSighted(chunk, chunk.whose)}`,
   );
   return {
     cursor: cursor.swept ? movedTo(erasure, cursor, seen.key) : { ...cursor, swept: true },

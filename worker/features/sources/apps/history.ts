@@ -20,8 +20,7 @@ export const TELEMETRY_TABLES: Record<TelemetryKind, HistoryTable> = {
     name: "app_sessions",
     inUse: sql`ended_at is null`,
     stepRows: 1000,
-    rewrites: (id) =>
-      sql`select from app_logs where session_id = ${id} union all select from app_traces where session_id = ${id}`,
+    referrers: { tables: ["app_logs", "app_traces"], column: "session_id" },
     unexported: ["session_token"],
     lockedBy: "id",
     bequeath: burySessions,
