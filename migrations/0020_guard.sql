@@ -1,5 +1,8 @@
 alter table projects add approval_above integer;
 
+-- When it last came off hold.
+alter table devices add released_at timestamptz;
+
 alter table bulk_operation_runs
   drop constraint bulk_operation_runs_status_check,
   add check (status in ('pending', 'running', 'completed', 'failed', 'aborted', 'cancelled')),

@@ -172,6 +172,18 @@ create index returned_devices_run on returned_devices (run_id);
 create function is_refused(device uuid) returns boolean language sql stable
   return exists (select from returned_devices where id = device and is_refused);
 
+-- What was deleted after a run that a restore had lost, and is not purged yet. It may be the same devices, with
+-- their history kept or still to be exported.
+create function deleted_since_restore(run uuid) returns setof uuid language plpgsql stable rows 10 as $$
+begin
+  if exists (select from restored_runs where run_id = run) then
+    return query select unnest(device_ids) from deleted_device_batches later
+    where run_id <> run and project_of_run(run_id) = project_of_run(run)
+      and created_at > (select max(created_at) from deleted_device_batches where run_id = run)
+      and not exists (select from purge_jobs where run_id = later.run_id and status = 'completed');
+  end if;
+end $$;
+
 -- Such a token may work again, so KV, which cannot forget at once, is never told of it.
 alter table revoked_tokens add suspended boolean not null default false;
 

@@ -24,6 +24,7 @@ export const devices = pgTable("devices", {
   hold_reason: text(),
   held_by: text(),
   held_at: instant(),
+  released_at: instant(),
   tags: text().array().notNull().default([]),
   claimed_at: instant(),
   twinned: boolean().notNull().default(false),

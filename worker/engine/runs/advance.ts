@@ -5,7 +5,7 @@ import { runs } from "../../db/schema/operations.ts";
 import type { Services } from "../../platform/services.ts";
 import type { EndStatus, RunKind, RunRow, RunWork } from "./kind.ts";
 import { pauseRun, RunPaused } from "./pause.ts";
-import { wake } from "./waiting.ts";
+import { type IsCurrent, wake } from "./waiting.ts";
 
 const { failures: _, ...rowColumns } = getTableColumns(runs);
 
@@ -68,6 +68,7 @@ export async function advanceRun(
   kinds: readonly RunKind[],
   id: string,
   hasTime: () => boolean,
+  isCurrent?: IsCurrent,
 ): Promise<"done" | "more"> {
   do {
     const run = await loadRun(services, id);
@@ -75,7 +76,7 @@ export async function advanceRun(
     const kind = findKind(kinds, run);
     if (!kind) throw new Error(`This release has no action ${run.resource}.${run.action}`);
     if (run.status === "pending") {
-      if (await wake(services, kind, run)) continue;
+      if (await wake(services, kind, run, isCurrent)) continue;
       return "done";
     }
     const next = await kind.nextStep(services, run).catch((error) => {

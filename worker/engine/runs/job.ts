@@ -4,18 +4,18 @@ import type { Services } from "../../platform/services.ts";
 import { type JobKind, sendJob } from "../jobs.ts";
 import { advanceRun, endRun, findKind, loadRun } from "./advance.ts";
 import { RUN_JOB, type RunKind } from "./kind.ts";
-import { WAKE_AHEAD_SECONDS, wakesAt } from "./waiting.ts";
+import { type IsCurrent, WAKE_AHEAD_SECONDS, wakesAt } from "./waiting.ts";
 
 /** Call it once the transaction that opened the run has committed. */
 export function enqueueRun(services: Services, id: string): Promise<void> {
   return sendJob(services, RUN_JOB, id);
 }
 
-export function runJob(kinds: readonly RunKind[]): JobKind {
+export function runJob(kinds: readonly RunKind[], isCurrent: IsCurrent): JobKind {
   return {
     kind: RUN_JOB,
     deletes: true,
-    run: (services, id, hasTime) => advanceRun(services, kinds, id, hasTime),
+    run: (services, id, hasTime) => advanceRun(services, kinds, id, hasTime, isCurrent),
     attemptFailed: async ({ db }, id, error) =>
       db.execute(
         sql`update bulk_operation_runs set error = ${error}, updated_at = now() where id = ${id} and status = 'running'`,

@@ -66,8 +66,16 @@ export function changePending({ db }: Services, statements: [SQL, ...SQL[]]): Pr
   );
 }
 
+/** Whether the database is known to have lost nothing. A restore may revive a run that was called off. */
+export type IsCurrent = (services: Services) => Promise<boolean>;
+
 /** Starts or ends a pending run whose time has come, and gives whether it did. */
-export async function wake(services: Services, kind: RunKind, run: RunRow): Promise<boolean> {
+export async function wake(
+  services: Services,
+  kind: RunKind,
+  run: RunRow,
+  isCurrent?: IsCurrent,
+): Promise<boolean> {
   const { id, needs_approval } = run;
   const due = claimPending(
     id,
@@ -86,6 +94,8 @@ export async function wake(services: Services, kind: RunKind, run: RunRow): Prom
   ];
   const seconds =
     (Date.parse((needs_approval ? run.lapses_at : run.not_before) ?? "") - Date.now()) / 1000 || 0;
+  // The next tick asks again.
+  if (seconds <= 0 && isCurrent && !(await isCurrent(services))) return false;
   if (
     seconds <= 0 &&
     (await changePending(services, [due, ...(needs_approval ? unanswered : (kind.admit?.(run) ?? []))]))

@@ -41,7 +41,8 @@ async function setHold(
       ),
       changed as (
         update devices
-        set hold_reason = ${reason}, held_by = ${reason && actor.username}, held_at = ${reason ? sql`now()` : null}
+        set hold_reason = ${reason}, held_by = ${reason && actor.username}, held_at = ${reason ? sql`now()` : null},
+          released_at = ${reason ? null : sql`clock_timestamp()`}
         where id = any(array(select id from locked where hold_reason is distinct from ${reason}))
         returning id, ${lastingAlias} as alias
       ),

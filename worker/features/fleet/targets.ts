@@ -25,9 +25,10 @@ export function malformedIn(sent: readonly string[]): RunFailure[] {
 }
 
 function fromIds(sent: readonly string[], excludeIds: readonly string[]): Targets {
-  const wanted = new Set(sent.filter(isUuid).map((id) => id.toLowerCase()));
-  const ids = [...wanted.difference(new Set(excludeIds))];
   const malformed = malformedIn(sent);
+  const wanted = new Set((malformed.length > 0 ? sent.filter(isUuid) : sent).map((id) => id.toLowerCase()));
+  for (const id of excludeIds) wanted.delete(id);
+  const ids = [...wanted];
   return {
     count: ids.length + malformed.length,
     *chunks() {

@@ -83,6 +83,35 @@ describe("the count", () => {
     },
   );
 
+  test.each(["a history delete", "a cleanup"])(
+    "of rows in %s does not grow with a release either",
+    async (way) => {
+      const { owner, second, ids } = await guardedFleet(app, 0, 3);
+      await app.sql(
+        "insert into app_logs (project_id, device_id, message, received_at) select $1, unnest($2::uuid[]), 'line', now() - interval '2 days'",
+        [owner.id, ids],
+      );
+      await owner.api.post("/admin/devices/hold", { device_ids: ids.slice(1), reason: "For now" });
+      const not_before = inDays(1);
+      const { body } =
+        way === "a cleanup"
+          ? await owner.api.delete("/api/cleanup", { type: "logs", projectId: owner.id, not_before })
+          : await owner.api.post("/api/cleanup/history", { to: inDays(0), not_before });
+      const id = body.operation_id ?? body.id;
+      await owner.api.post("/admin/devices/release", { device_ids: [ids[1]] });
+      expect((await second.api.get(pathOf(id, "review"))).body.preview).toMatchObject({
+        skipped: 2,
+        rows: { app_logs: 1 },
+      });
+      await approve(second, id);
+      await owner.api.post("/admin/devices/release", { device_ids: [ids[2]] });
+      await pass(app, id, "1 day");
+      expect(await reaches(owner, id)).toMatchObject({ succeeded: 1, skipped: 2 });
+      const left = await app.sql("select device_id from app_logs where project_id = $1", [owner.id]);
+      expect(left.map(({ device_id }) => device_id).sort()).toEqual(ids.slice(1).sort());
+    },
+  );
+
   test("is not passed by releasing holds mid-run", async () => {
     const { owner, ids, left } = await guardedFleet(app, 1, 5);
     const held = { device_ids: ids.slice(1) };

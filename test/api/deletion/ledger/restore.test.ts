@@ -194,6 +194,30 @@ test("a purge that the restore overtook leaves the history of returned devices f
   expect(await rowsOf(app, ids)).toEqual(before);
 });
 
+test("a device that is deleted again before the restore is noticed has its history as that delete wants it", async () => {
+  const project = await app.newProject();
+  const ids = await seedFleet(app, project, 2);
+  await addHistory(ids);
+  const restore = await backUp(app);
+  app.faults.queue = "held";
+  const { operation_id: id } = await remove(project, { device_ids: ids });
+  await read(project, "/admin/ledger");
+  await restore();
+  await remove(project, { device_ids: [ids[0]], purge_history: false });
+  const exporting = await remove(project, { device_ids: [ids[1]], export: true });
+  const exportMessages = await app.faults.untilHeld("export");
+  app.faults.reset();
+  await read(project, "/admin/ledger");
+  expect((await purgeReaches(project, id)).rows_deleted.fcm_dispatches).toBe(0);
+  expect((await read(project, `/api/bulk-operations/${id}/receipt`)).not_covered.join()).toMatch(
+    /brought back/,
+  );
+
+  await app.faults.release(exportMessages);
+  expect((await purgeReaches(project, exporting.operation_id)).rows_deleted.fcm_dispatches).toBe(1);
+  expect(await rowsOf(app, [ids[0]])).toHaveLength(1);
+});
+
 test("a returned device gets no token, and an undo gives back the one that it had when it was deleted", async () => {
   const project = await app.newProject();
   const [rekeyed, imported] = await seedFleet(app, project, 2);
@@ -277,7 +301,12 @@ test("what waited at the restore point deletes nothing that was called off or a 
   await app.cron();
   expect((await project.api.get("/admin/ledger")).status).toBe(503);
   app.faults.reset();
-  await tick();
+  // The messages that were sent to wake them arrive before the next tick.
+  await app.faults.release(operations.map(({ id }) => ({ binding: "JOBS", body: { kind: "run", id } })));
+  await until(
+    async () => (await read(project, "/api/bulk-operations?state=pending")).operations.length === 0,
+  );
+  await atRest(app);
   for (const { id } of operations) expect((await runOf(project, id)).status).toBe("cancelled");
   expect(await rowsOf(app, ids)).toEqual(before);
 });

@@ -1,5 +1,6 @@
 import type { Feature } from "../../../engine/feature.ts";
 import { runJob } from "../../../engine/runs/job.ts";
+import { isLedgerRead } from "../../deletion/ledger/sync.ts";
 import { cancelOperation, retryOperation, startOperation } from "./control-operations.ts";
 import { approveOperation, reviewOperation } from "./pending-operations.ts";
 import { listOperations, operationStatus } from "./read-operations.ts";
@@ -16,5 +17,5 @@ export const operations: Feature = {
     listOperations,
     operationStatus,
   ],
-  jobs: [runJob(runKinds)],
+  jobs: [runJob(runKinds, isLedgerRead)],
 };

@@ -11,6 +11,7 @@ export interface Cleanup {
   type: CleanupType;
   /** Its devices go as in a delete with these options. */
   params: DeleteParams;
+  heldSince?: string;
 }
 
 export const TABLES: Record<Exclude<CleanupPart, "devices">, ErasedTable> = {
@@ -34,12 +35,13 @@ export function keptTables(type: CleanupType): ErasedTable[] {
 }
 
 export function telemetryOf(
-  { projectId, type, params }: Pick<Cleanup, "projectId" | "type"> & { params?: DeleteParams },
+  { projectId, type, params, heldSince }: Pick<Cleanup, "projectId" | "type"> & Partial<Cleanup>,
   to?: SQL,
 ): LiveErasure {
   return {
     projectId,
     to,
+    heldSince,
     spareSeenAfter: type === "all" ? params?.spare_seen_after : undefined,
     tables: partsOf(type).flatMap((part) => (part === "devices" ? [] : [TABLES[part]])),
   };

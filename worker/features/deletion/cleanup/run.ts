@@ -9,6 +9,7 @@ import { deleteParams } from "../devices/params.ts";
 import { type ClosedDelete, closeDelete, removedBy } from "../devices/statements.ts";
 import type { Counts } from "../eraser/count.ts";
 import { countSkipped, nextErasureStep } from "../eraser/in-run.ts";
+import { heldSince } from "../guard/admit.ts";
 import { enqueuePurge, queued } from "../purge/job.ts";
 import {
   admitCleanup,
@@ -109,6 +110,7 @@ export const cleanupRuns: readonly RunKind[] = CLEANUP_TYPES.map((type) => {
     projectId: run.project_id,
     type,
     params: { ...DEVICE_PARAMS, ...deleteParams.partial().parse(run.params) },
+    heldSince: heldSince(run),
   });
   return {
     resource: "cleanup",

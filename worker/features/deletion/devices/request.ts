@@ -22,7 +22,7 @@ type SkippedIds = BulkDeleteResponse["errors"];
 
 /** A run does not keep what was sent in place of an id, so the answer takes that from the request. */
 export function skippedIds({ device_ids }: BulkDeleteRequest, kept: RunFailure[]): SkippedIds {
-  const malformed = malformedIn(device_ids ?? []);
+  const malformed = kept.length > 0 ? malformedIn(device_ids ?? []) : [];
   return bulkDeleteResponse.shape.errors.parse([...malformed, ...kept.slice(malformed.length)]);
 }
 

@@ -20,6 +20,7 @@ const UNEXPORTED = [
   "device_id",
   "twinned",
   "claimed_at",
+  "released_at",
   "reported_at",
   "clock_lag",
   "given_name",

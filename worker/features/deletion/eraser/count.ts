@@ -64,7 +64,7 @@ export function countHeld(erasure: LiveErasure): SQL {
 /** Gives those holds, as a run lists what it skipped. */
 export function listHolds(erasure: LiveErasure): SQL {
   return sql`(
-    select coalesce(jsonb_agg(hold), '[]') from (
+    select coalesce(jsonb_strip_nulls(jsonb_agg(hold)), '[]') from (
       select id, 'on_hold' as reason, hold_reason as detail from (${heldDevices(erasure)}) held
       where ${totalIn(erasure, sql`device_id = held.id`)} > 0 order by id limit ${MAX_LISTED_FAILURES}
     ) hold)`;

@@ -25,6 +25,8 @@ export interface LiveErasure extends Span {
   deviceIds?: readonly string[] | null;
   /** Leaves out the devices that a delete spares for having reported since. */
   spareSeenAfter?: string;
+  /** A device that has come off hold since then counts as still held. */
+  heldSince?: string;
 }
 
 /** The rows of the devices that a run has deleted. */
@@ -54,18 +56,25 @@ function liveDevices({ projectId, deviceIds, spareSeenAfter }: LiveErasure): SQL
  */
 export const isErasable: SQL = sql`hold_reason is null`;
 
+function isErasableBy({ heldSince }: LiveErasure): SQL {
+  return heldSince
+    ? sql`(${isErasable} and coalesce(released_at < ${heldSince}, true))`
+    : sql`(${isErasable})`;
+}
+
 /** The devices whose rows an erasure takes, as `id`. */
 export function erasableDevices(erasure: Erasure, batch?: number): SQL {
-  if ("projectId" in erasure) return sql`${liveDevices(erasure)} and ${isErasable}`;
+  if ("projectId" in erasure) return sql`${liveDevices(erasure)} and ${isErasableBy(erasure)}`;
   const only = batch === undefined ? sql`` : sql`and seq = ${batch}`;
-  // One that a restore has brought back is not deleted for now.
+  // One that a restore has brought back is not deleted for now, and if it was deleted again, that delete decides.
   return sql`
     select id from deleted_device_batches, unnest(device_ids) listed (id)
-    where run_id = ${erasure.deletedBy} ${only} and not exists (select from returned_devices where id = listed.id)`;
+    where run_id = ${erasure.deletedBy} ${only} and not exists (select from returned_devices where id = listed.id)
+      and id not in (select deleted_since_restore(${erasure.deletedBy}))`;
 }
 
 export function heldDevices(erasure: LiveErasure): SQL {
-  return sql`${liveDevices(erasure)} and not ${isErasable}`;
+  return sql`${liveDevices(erasure)} and not ${isErasableBy(erasure)}`;
 }
 
 /** True if `earliest` is not before the span and `latest` is not after it. */

@@ -3,6 +3,7 @@ import type { RunSummary } from "../../../contract/activity/runs.ts";
 import type { PendingDelete, WaitOptions } from "../../../contract/deletion/guard.ts";
 import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
+import type { RunRow } from "../../../engine/runs/kind.ts";
 import { describeWaiting } from "../../../engine/runs/waiting.ts";
 import { Reply } from "../../../platform/route.ts";
 
@@ -21,6 +22,11 @@ export function admit(runId: string, weight: Weight | SQL): SQL {
     asked as (${runAuditEntry("operation.approval.requested", describeWaiting, from("approval"))}),
     scheduled as (${runAuditEntry("operation.scheduled", describeWaiting, from("time"))})
     select waits_for from verdict`;
+}
+
+/** From when a run counts holds. What an approver was shown as held must not go because the requester releases it. */
+export function heldSince({ needs_approval, approved_at, created_at }: RunRow): string | undefined {
+  return needs_approval || approved_at ? created_at : undefined;
 }
 
 /** Follows every statement that deletes devices. */

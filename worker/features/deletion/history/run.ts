@@ -11,7 +11,7 @@ import type { HistoryTable } from "../../sources/source.ts";
 import { noRows, readCount, type Size, sizeOf, sumOf } from "../eraser/count.ts";
 import type { LiveErasure } from "../eraser/erasure.ts";
 import { countSkipped, nextErasureStep } from "../eraser/in-run.ts";
-import { admit } from "../guard/admit.ts";
+import { admit, heldSince } from "../guard/admit.ts";
 
 const historyParams = z.object({
   tables: z.array(z.string()),
@@ -47,7 +47,9 @@ function erasureOf(projectId: string, { tables, from, to, device_ids, rule_id }:
   };
 }
 
-const erasureOfRun = (run: RunRow): LiveErasure => erasureOf(run.project_id, historyParams.parse(run.params));
+function erasureOfRun(run: RunRow): LiveErasure {
+  return { ...erasureOf(run.project_id, historyParams.parse(run.params)), heldSince: heldSince(run) };
+}
 
 export function measureHistory({ db }: Services, projectId: string, params: HistoryParams): Promise<Size> {
   return readCount(db, sizeOf(erasureOf(projectId, params)));

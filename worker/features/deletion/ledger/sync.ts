@@ -100,3 +100,8 @@ export async function levelLedger(services: Services, withinMs: number): Promise
   }
   return false;
 }
+
+/** Leaves a fault that needs a person to the tick, which reports it. */
+export function isLedgerRead(services: Services): Promise<boolean> {
+  return levelLedger(services, services.settings.QUERY_TIMEOUT_MS).catch(() => false);
+}

@@ -52,7 +52,9 @@ async function readFacts({ db }: Services, id: string): Promise<Facts> {
         json_build_object('user_id', run.actor_id, 'name', run.actor_name) as requested_by,
         run.params ->> 'reason' as reason, run.approved_by, run.approved_at,
         coalesce(job.verified_at, now()) as verified_at, job.unlink_tables,
-        exists (select from restored_runs where run.id in (run_id, first_run_id) and (returned > 0 or undone_at is not null)) as some_returned,
+        exists (select from restored_runs where run.id in (run_id, first_run_id) and (returned > 0 or undone_at is not null))
+          or exists (select deleted_since_restore(run.id)) and exists (select deleted_since_restore(run.id)
+            intersect select unnest(device_ids) from deleted_device_batches where run_id = run.id) as some_returned,
         add_counts(job.rows_deleted, run.device_rows) as rows_deleted,
         (select coalesce(jsonb_object_agg(key, value::bigint - coalesce((run.device_rows ->> key)::bigint, 0)), '{}')
          from jsonb_each_text(run.rows_removed - 'devices')) as other_rows_deleted

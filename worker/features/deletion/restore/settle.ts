@@ -1,11 +1,13 @@
 import { type SQL, sql } from "drizzle-orm";
-import { onlyRow, queryRows, transact } from "../../../db/client.ts";
+import { jsonb, onlyRow, queryRows, transact } from "../../../db/client.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";
 import { cancelPending } from "../../../engine/runs/waiting.ts";
 import type { Services } from "../../../platform/services.ts";
+import { historyTables } from "../../sources/index.ts";
 import { opening } from "../devices/delete-devices.ts";
 import { freezeIds } from "../devices/frozen-ids.ts";
+import { noRows } from "../eraser/count.ts";
 import { admit } from "../guard/admit.ts";
 import { enqueuePurge, queued } from "../purge/job.ts";
 import { announceRestore, RESTORE_AUTHOR } from "./announce.ts";
@@ -42,7 +44,7 @@ function recoverPurge({ id, purges }: Lost): SQL[] {
     sql`
       insert into purge_jobs (run_id, status, unlink_tables, rows_deleted, verified_at)
       select run_id, case when document is null then 'kept' else 'completed' end, unlink_tables,
-        coalesce(document::jsonb -> 'rows_deleted', '{}'), (document ->> 'verified_at')::timestamptz
+        coalesce(document::jsonb -> 'rows_deleted', ${jsonb(noRows(historyTables))}), (document ->> 'verified_at')::timestamptz
       from restored_runs left join lateral (
         select document from receipts where run_id = restored_runs.run_id and not had_begun) verified on true
       where run_id = ${id} and devices_deleted_by(run_id) > 0

@@ -14,7 +14,8 @@ export const HASH_COLUMNS: SQL = sql`serial_hashes, dev_eui_hashes, app_id_hashe
 
 /** Aggregates over rows of devices, for those columns. Placeholders are ruled out by the search, where it is cheap. */
 export function hashArrays(projectId: string): SQL {
-  const project = sql`${projectId}::uuid`;
+  // A subquery, so that it is spelt out once and not for each row.
+  const project = sql`(select ${projectId}::uuid::text)`;
   return sql`
     array_agg(case when kind <> 'app' then ${hashOf.serial(project, sql`hardware_id`)} end),
     array_agg(${hashOf.devEui(project, sql`dev_eui`)}),
