@@ -99,14 +99,14 @@ describe("devices are told to come back, and jobs finish", () => {
     const { project, ids, beat } = await smallFleet();
     app.faults.queue = "held";
     const { body } = await project.api.post("/admin/devices/bulk-delete", { device_ids: ids, export: true });
-    await until(() => app.faults.held.length > 0);
+    await app.faults.untilHeld("export");
     const end = begin();
     expectComeBackLater(await beat());
     // Each attempt leaves a new message, which is delivered here without its delay.
     for (let attempt = 0; attempt < attempts; attempt++) {
       const count = app.faults.held.length;
       await app.faults.release();
-      await until(() => app.faults.held.length === count);
+      await until(() => app.faults.held.length >= count);
     }
     end();
     app.faults.queue = "normal";

@@ -19,15 +19,10 @@ export function agentOf(app: App, id: string) {
 
 /** Gives each device `heartbeats` rows, interleaved over three daily partitions, a command and a download. */
 export async function seedHistory(app: App, ids: string[], heartbeats: number) {
-  // An earlier tick's pack may be dropping these days.
-  await until(() => insertHistory(app, ids, heartbeats));
-}
-
-async function insertHistory(app: App, ids: string[], heartbeats: number) {
   await app.sql(
     "select ensure_daily_partition('device_heartbeats', current_date - n) from generate_series(0, 3) n",
   );
-  return app.sql(
+  await app.sql(
     `with beats as (
        insert into device_heartbeats (device_id, received_at, battery_pct)
        select id, current_date - 1 - n % 3 + n * interval '1 second', n % 100

@@ -13,7 +13,7 @@ import { childrenOf } from "./run-start.ts";
 const page = readFileSync(join(ROOT, "docs/getting-started.md"), "utf8");
 const [start, ...steps] = [...page.matchAll(/^```sh\n(.*?)\n```$/gms)].map((block) => block[1]);
 
-test("the getting-started page works as written", { timeout: 600_000 }, async () => {
+test("the getting-started page works as written", async () => {
   // Stands in for a clone, so that the page's files and state do not land in this one.
   const clone = tempDir();
   for (const name of ["package.json", "node_modules", "bin", "cli", "scripts"]) {

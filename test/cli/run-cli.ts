@@ -2,13 +2,12 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
-import { onTestFinished, vi } from "vitest";
+import { onTestFinished } from "vitest";
 import { DIST_DIR } from "../../cli/paths.ts";
 import { buildCli } from "../../scripts/build.ts";
 
 /** A test starts many processes, which is slow on a busy machine. */
 export const PATIENT = { timeoutMs: 100_000 };
-vi.setConfig({ testTimeout: 600_000 });
 await buildCli();
 
 interface CliOptions {

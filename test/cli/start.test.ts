@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { existsSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { dirname, join } from "node:path";
-import { expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { processIdentity } from "../../cli/stack/children.ts";
 import { createClient } from "../support/client.ts";
 import { createDatabase } from "../support/database.ts";
@@ -11,7 +11,6 @@ import { until } from "../support/until.ts";
 import { childrenOf, newStateDir, runStart } from "./run-start.ts";
 
 // A test starts the stack up to three times, which is slow on a busy machine.
-vi.setConfig({ testTimeout: 300_000 });
 
 const modeOf = (path) => statSync(path).mode & 0o777;
 const alive = (pids) => pids.filter(processIdentity);

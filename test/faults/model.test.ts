@@ -3,15 +3,13 @@ import type { App } from "../support/index.ts";
 import { runModel, summarize } from "./run.ts";
 import { rewriteSql } from "./witness.ts";
 
-const SLOW = { timeout: 600_000 };
-
-test("the promises hold while every kind of fault strikes", SLOW, async () => {
+test("the promises hold while every kind of fault strikes", async () => {
   const outcome = await runModel({ seed: 1, faults: 40 });
   console.log(summarize(outcome));
   expect(Math.min(...Object.values(outcome.fired))).toBeGreaterThan(0);
 });
 
-test("a pack of rows that it has only read is caught bringing one back", SLOW, async () => {
+test("a pack of rows that it has only read is caught bringing one back", async () => {
   const fromSnapshot = (query: string) => {
     const [, leaf] = /moved as \(delete from ("\w+")/.exec(query) ?? [];
     return query.replace(
@@ -26,7 +24,7 @@ test("a pack of rows that it has only read is caught bringing one back", SLOW, a
   expect(failure.message).toMatch(/^Seed 1, round \d+: Broken: (no orphan row|exact counts).*_heartbeats/s);
 });
 
-test("a hold that does not wait for an erasure's step is caught losing a row", SLOW, async () => {
+test("a hold that does not wait for an erasure's step is caught losing a row", async () => {
   const sabotage = (app: App) =>
     rewriteSql(app, (query) =>
       query.replace("pg_advisory_xact_lock_shared(hashtextextended", "(hashtextextended"),
@@ -37,7 +35,7 @@ test("a hold that does not wait for an erasure's step is caught losing a row", S
   expect(failure.message).toMatch(/^Seed 1, round \d+: Broken: held means kept/);
 });
 
-test("a heartbeat that has lost its lock is caught leaving an orphan row", SLOW, async () => {
+test("a heartbeat that has lost its lock is caught leaving an orphan row", async () => {
   const sabotage = async (app: App) => {
     const [{ source }] = await app.sql("select pg_get_functiondef('store_heartbeats'::regproc) as source");
     await app.sql(source.replace(/ for (key share|no key update)( skip locked)?/g, ""));

@@ -105,7 +105,7 @@ async function play(stage: Stage, injector: Injector, plan: Plan): Promise<void>
 
 /** Throws if a promise is broken. The error has the seed and the last steps, and the violation as its cause. */
 export async function runModel(plan: Plan): Promise<Outcome> {
-  await using app = await startApp({ ownPostgres: true, settings: SETTINGS });
+  await using app = await startApp({ ownPostgres: true, packs: true, settings: SETTINGS });
   await installWitness(app);
   await plan.sabotage?.(app);
   const stage = new Stage(app);

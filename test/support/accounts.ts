@@ -1,7 +1,7 @@
+import { scryptSync } from "node:crypto";
 import { insertKey, insertMember, insertProject, insertUser } from "../../cli/accounts.ts";
 import type { Queryable } from "../../cli/database.ts";
 import { type ProjectRole, SCOPES, type Scope, type UserRole } from "../../worker/contract/scopes.ts";
-import { hashPassword } from "../../worker/platform/passwords.ts";
 import { randomSecret } from "../../worker/platform/secrets.ts";
 import { type Client, createClient } from "./client.ts";
 
@@ -31,15 +31,15 @@ export interface Accounts {
   newKey(account: Account, scopes: readonly Scope[]): Promise<Account>;
 }
 
-// Hashing is slow by design, so the users of one test file share a password.
+// A real hash is slow by design, so these users share a cheap one. Those that the API makes get the real cost.
 const password = randomSecret();
-const passwordHash = hashPassword(password);
+const passwordHash = `scrypt$16$1$1$salt$${scryptSync(password, "salt", 32, { N: 16, r: 1, p: 1 }).toString("base64url")}`;
 
 export async function createAccounts(db: Queryable, url: string): Promise<Accounts> {
   let users = 0;
 
   async function addUser(username: string, role: UserRole) {
-    const userId = await insertUser(db, { username, role, passwordHash: await passwordHash });
+    const userId = await insertUser(db, { username, role, passwordHash });
     return { userId, username, password };
   }
 

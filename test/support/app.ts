@@ -26,6 +26,8 @@ export interface AppOptions {
   /** False runs the bundle with nothing in front of it, and without `app.faults`. */
   faults?: boolean;
   inspectorPort?: number;
+  /** Whether a tick packs closed days. By default not with JOB_BUDGET_MS at 0, as that would go on under later tests. */
+  packs?: boolean;
 }
 
 export interface App extends Accounts, AsyncDisposable {
@@ -74,6 +76,8 @@ export async function startApp(options: AppOptions = {}): Promise<App> {
       : undefined;
   const databaseUrl = options.databaseUrl ?? postgres?.url ?? (await createDatabase());
   const pool = setup.adopt(createPool(databaseUrl), (pool) => pool.end());
+  if (!(options.packs ?? options.settings?.JOB_BUDGET_MS !== 0))
+    await pool.query("update heartbeat_packer set claimed_at = 'infinity'");
   const probe = new GatewayProbe();
   const gateway = setup.use(await startGateway(databaseUrl, probe.hook));
 

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { connect } from "../../cli/database.ts";
+import { connect, type Queryable } from "../../cli/database.ts";
 import { migrate } from "../../cli/migrate.ts";
 import { type Postgres, startPostgres } from "../../cli/stack/postgres.ts";
 import { APP_NAME } from "../../cli/stack/postgres-cluster.ts";
@@ -27,4 +27,25 @@ export async function createDatabase({ migrated = true } = {}): Promise<string> 
   await using client = await connect(new URL("/postgres", server).href);
   await client.query(`create database ${name} template ${migrated ? APP_NAME : "template0"}`);
   return new URL(`/${name}`, server).href;
+}
+
+/** Postgres copies and drops only a database that nobody is connected to. `work` gets a client of its server. */
+export async function whileClosed(
+  databaseUrl: string,
+  work: (server: Queryable, name: string) => Promise<unknown>,
+): Promise<void> {
+  const name = new URL(databaseUrl).pathname.slice(1);
+  await using server = await connect(new URL("/postgres", databaseUrl).href);
+  await server.query(`alter database ${name} allow_connections false`);
+  await server.query(
+    "select pg_terminate_backend(pid) from pg_stat_activity where datname = $1 and usename = current_user",
+    [name],
+  );
+  await work(server, name);
+  await server.query(`alter database ${name} allow_connections true`);
+}
+
+export async function copyDatabase(server: Queryable, from: string, to: string, options = ""): Promise<void> {
+  await server.query(`drop database if exists ${to}`);
+  await server.query(`create database ${to} template ${from} ${options}`);
 }

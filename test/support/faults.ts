@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { type Miniflare, type Request, Response } from "miniflare";
 import type { WorkerOptions } from "../../cli/stack/worker.ts";
 import type { Untyped } from "./client.ts";
+import { until } from "./until.ts";
 
 export interface Message {
   binding: string;
@@ -55,6 +56,14 @@ export class Faults {
       const queue: Untyped = await this.#miniflare().getQueueProducer(binding);
       await queue.send(body);
     }
+  }
+
+  /** Waits until a message of this kind is held. One of the ledger or a webhook may come at any time. */
+  untilHeld(kind: string): Promise<Message[]> {
+    return until(() => {
+      const found = this.held.filter(({ body }) => body.kind === kind);
+      return found.length > 0 && found;
+    });
   }
 
   /** The keys of the objects in the exports bucket. */

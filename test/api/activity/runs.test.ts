@@ -33,7 +33,7 @@ async function withPolicies(count: number) {
 /** Delivers the held message, and waits for the step's own. */
 async function takeStep() {
   await app.faults.release();
-  await until(() => app.faults.held.length > 0);
+  await app.faults.untilHeld("run");
 }
 
 describe.each([
@@ -64,7 +64,9 @@ describe.each([
     expect((await start(holder, name, unknownIds((queueFrom ?? 100) - 1))).status).toBe(200);
     app.faults.queue = "held";
     const large = await start(holder, name, unknownIds(queueFrom ?? 100));
-    expect([large.status, app.faults.held.length]).toEqual(queueFrom ? [202, 1] : [200, 0]);
+    expect([large.status, app.faults.held.filter(({ body }) => body.kind === "run").length]).toEqual(
+      queueFrom ? [202, 1] : [200, 0],
+    );
     expect((await control(without, large.body, "cancel")).status).toBe(403);
     await control(holder, large.body, "cancel");
   });

@@ -55,9 +55,8 @@ async function startDelete(options = {}) {
 
 /** Lets one held purge message through, and waits for the next. */
 async function step() {
-  const held = () => app.faults.held.filter(({ body }) => body.kind === "purge");
-  await app.faults.release(await until(() => held().length > 0 && held()));
-  await until(() => held().length > 0);
+  await app.faults.release(await app.faults.untilHeld("purge"));
+  await app.faults.untilHeld("purge");
 }
 
 test("every table with a device_id column is in the plan, and indexed by it", async () => {
@@ -206,8 +205,7 @@ test("rows that something else removes between the look and the sweep are no fai
   const chunk = app.gateway.holdNext(CHUNK);
   const job = await startDelete();
   await chunk.reached;
-  // An earlier test's tick may still be packing.
-  for (const table of ["device_heartbeats", "packed_heartbeats", "fcm_dispatches", "apk_download_events"])
+  for (const table of ["device_heartbeats", "fcm_dispatches", "apk_download_events"])
     await app.sql(`delete from ${table} where device_id = any($1)`, [job.doomed]);
   chunk.release();
 

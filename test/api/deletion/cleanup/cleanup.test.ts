@@ -15,7 +15,7 @@ import { holdLocks, untilBlocked } from "../../locks.ts";
 import { accepted, cleanUp, countsOf, listOf, sdkOf, seedLogs, useTheApp } from "../../sources/apps/apps.ts";
 import { settled, snapshot } from "./full-project.ts";
 
-const app = useApp();
+const app = useApp({ packs: false });
 afterEach(() => {
   app.faults.reset();
   app.gateway.reset();

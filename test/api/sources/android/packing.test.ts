@@ -10,6 +10,7 @@ import { holdLocks, untilBlocked } from "../../locks.ts";
 // With no time budget, a message packs, exports or erases at most 7 rows.
 const app = useApp({
   settings: { ...ROOMY, PURGE_CHUNK_ROWS: 7, JOB_BUDGET_MS: 0, JOB_STALL_SECONDS: 0, JOB_RETRY_SECONDS: 0 },
+  packs: true,
 });
 afterEach(() => {
   app.faults.reset();
