@@ -1,6 +1,7 @@
-import { connect } from "../cli/database.ts";
 import { seedSilentFleet } from "../cli/demo/silent-fleet.ts";
+import { atRest } from "../test/api/deletion/ledger/copies.ts";
 import type { Untyped } from "../test/support/client.ts";
+import { copyDatabase, whileClosed } from "../test/support/database.ts";
 import { type App, startApp, until } from "../test/support/index.ts";
 import type { BenchOptions } from "./options.ts";
 
@@ -20,30 +21,16 @@ async function scatterStatuses(app: App): Promise<void> {
   await app.sql("vacuum analyze");
 }
 
-async function copyDatabase(databaseUrl: string, from: string, to: string): Promise<void> {
-  await using admin = await connect(new URL("/postgres", databaseUrl).href);
-  const live = new URL(databaseUrl).pathname.slice(1);
-  // The Worker's last jobs would connect again at once.
-  await admin.query(`alter database ${live} allow_connections false`);
-  await admin.query(
-    "select pg_terminate_backend(pid, 5000) from pg_stat_activity where datname in ($1, $2) and usename = current_user",
-    [from, to],
-  );
-  await admin.query(`drop database if exists ${to}`);
-  await admin.query(`create database ${to} template ${from} strategy file_copy`);
-  await admin.query(`alter database ${live} allow_connections true`);
-}
-
-const nameOf = (app: App): string => new URL(app.databaseUrl).pathname.slice(1);
+const BY_FILE = "strategy file_copy";
 
 export function saveCopy(app: App, copy: string): Promise<void> {
-  return copyDatabase(app.databaseUrl, nameOf(app), copy);
+  return whileClosed(app.databaseUrl, (server, name) => copyDatabase(server, name, copy, BY_FILE));
 }
 
 /** The ledger is cut back too, or the Worker would rightly set about mending a restore. */
 export async function restoreCopy(app: App, copy: string): Promise<void> {
-  await until(async () => (await app.sql("select from ledger_outbox")).length === 0);
-  await copyDatabase(app.databaseUrl, copy, nameOf(app));
+  await atRest(app);
+  await whileClosed(app.databaseUrl, (server, name) => copyDatabase(server, copy, name, BY_FILE));
   // Opens connections again, for baseline and product alike.
   await until(async () => (await app.admin.api.get("/admin/devices")).status === 200);
   const [{ last }] = await until(() =>

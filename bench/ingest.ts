@@ -7,6 +7,7 @@ import { ROOT } from "../cli/paths.ts";
 import { copyBuildOutput } from "../cli/stack/build-output.ts";
 import { type RunningWorker, startWorker } from "../cli/stack/worker.ts";
 import { TOOL_ENV, toolPath } from "../scripts/tools.ts";
+import { atRest } from "../test/api/deletion/ledger/copies.ts";
 import { type App, startApp } from "../test/support/index.ts";
 import { tempDir } from "../test/support/temp-dir.ts";
 import { logged, startDelete } from "./fleet.ts";
@@ -117,6 +118,9 @@ export async function measureIngest(options: BenchOptions): Promise<Finding[]> {
 
   const revoked = ids.slice(0, 10_000);
   await logged(app, await startDelete(app, revoked, { purge_history: false }), "device.token.revoke.batch");
+  // The jobs that follow a delete make round trips of their own.
+  await atRest(app);
+  await sleep(ROUND_MS);
   const dead = revoked.map(tokenOf);
   const refusals = await compareRates(
     app,

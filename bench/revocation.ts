@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { seedSilentFleet } from "../cli/demo/silent-fleet.ts";
+import { atRest } from "../test/api/deletion/ledger/copies.ts";
 import { type App, startApp } from "../test/support/index.ts";
 import { logged, startDelete } from "./fleet.ts";
 import type { BenchOptions } from "./options.ts";
@@ -14,14 +15,18 @@ interface Round {
   requestMs: number;
   /** The delete's transaction, which revokes in Postgres, plus the write to KV. */
   revocationMs: number;
+  /** Up to the commit. The answer does not wait for the jobs that follow it. */
   roundTrips: number;
 }
 
 async function deleteOnce(app: App, ids: string[]): Promise<Round> {
+  await atRest(app);
   await sleep(PAUSE_MS);
-  const tripsBefore = app.gateway.count;
+  let operationId = "";
   const started = performance.now();
-  const operationId = await startDelete(app, ids, { purge_history: false });
+  const trips = await app.gateway.record(async () => {
+    operationId = await startDelete(app, ids, { purge_history: false });
+  });
   const requestMs = performance.now() - started;
   const committed = await logged(app, operationId, "device.hard_delete.completed");
   const revoked = await logged(app, operationId, "device.token.revoke.batch");
@@ -29,7 +34,10 @@ async function deleteOnce(app: App, ids: string[]): Promise<Round> {
   return {
     requestMs,
     revocationMs: committed.duration_ms + revoked.duration_ms,
-    roundTrips: app.gateway.count - tripsBefore,
+    roundTrips:
+      trips.findLastIndex(({ statements }) =>
+        statements.some(({ query }) => query.includes("delete from devices")),
+      ) + 1,
   };
 }
 
