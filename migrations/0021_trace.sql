@@ -22,9 +22,11 @@ create index trace_index_waiting on trace_index (project_id) where keys is null;
 create function trace_key(project uuid, name text) returns bigint language sql immutable
   return hashtextextended(project::text || name, 0);
 
--- Asks the Worker to send a job's message once this transaction has committed.
+-- Asks the Worker to send a job's message once this transaction has committed. Each is listed once, however many rows ask.
 create function wake_job(kind text) returns text language sql
-  return set_config('fleetsweep.woken', concat_ws(',', current_setting('fleetsweep.woken', true), kind || ':all'), true);
+  return (
+    select set_config('fleetsweep.woken', concat_ws(',', woken, kind || ':all'), true)
+    from current_setting('fleetsweep.woken', true) woken where strpos(coalesce(woken, ''), kind || ':all') = 0);
 
 create function await_trace() returns trigger language plpgsql as $$
 begin

@@ -5,7 +5,7 @@ import { ApiError } from "../../../platform/errors.ts";
 import type { Services } from "../../../platform/services.ts";
 import { showRestores } from "../restore/report.ts";
 import { downloadInstallationLedger, downloadLedger } from "./download.ts";
-import { LEDGER_JOB, levelLedger, syncLedger } from "./sync.ts";
+import { isLedgerRead, LEDGER_JOB, levelLedger, syncLedger } from "./sync.ts";
 
 /** Longer than a job's budget: until a restore is dealt with, the rest of the tick would act on old state. */
 const TICK_MS = 60_000;
@@ -23,7 +23,7 @@ const ledgerJob: JobKind = {
 async function checkLedger(services: Services, holdBack: HoldBack): Promise<void> {
   try {
     if (await levelLedger(services, TICK_MS)) return;
-    holdBack("deleting");
+    if (!(await isLedgerRead(services))) holdBack("deleting");
     await sendJob(services, LEDGER_JOB, "all");
   } catch (error) {
     holdBack(error instanceof ApiError && error.extras.fields?.fault === "foreign" ? "all" : "deleting");

@@ -57,12 +57,12 @@ async function bucketIsAhead(services: Services, { position, etag, installation 
 }
 
 /** False if there was nothing to do, which takes one query and one look at the bucket. */
-async function step(services: Services): Promise<boolean> {
+async function step(services: Services, writes: boolean): Promise<boolean> {
   const state = await readState(services);
   const { position, installation, waiting } = state;
   if (await bucketIsAhead(services, state)) await readEntry(services, installation, position + 1);
   else if (state.is_restoring) await settleRestore(services);
-  else if (!installation) return false;
+  else if (!installation || !writes) return false;
   else if (!state.knows_key) await services.db.execute(recordKey(presentKey(services)));
   else if (waiting) await writeEntry(services, installation, position + 1, waiting);
   else return false;
@@ -73,10 +73,11 @@ async function step(services: Services): Promise<boolean> {
 export async function syncLedger(
   services: Services,
   hasTime: () => boolean,
+  { writes = true } = {},
 ): Promise<"done" | "more" | "overtaken"> {
   try {
     do {
-      if (!(await step(services))) return "done";
+      if (!(await step(services, writes))) return "done";
     } while (hasTime());
     return "more";
   } catch (error) {
@@ -89,11 +90,15 @@ export async function syncLedger(
 }
 
 /** For a caller that needs the result. False if the time ran out first, or a later try may mend what failed. */
-export async function levelLedger(services: Services, withinMs: number): Promise<boolean> {
+export async function levelLedger(
+  services: Services,
+  withinMs: number,
+  { writes = true } = {},
+): Promise<boolean> {
   const deadline = Date.now() + withinMs;
   const hasTime = (): boolean => Date.now() < deadline;
   try {
-    while (hasTime()) if ((await syncLedger(services, hasTime)) === "done") return true;
+    while (hasTime()) if ((await syncLedger(services, hasTime, { writes })) === "done") return true;
   } catch (error) {
     if (error instanceof ApiError) throw error;
     services.log.warn("job.attempt.failed", { kind: LEDGER_JOB, job_id: "all", error: describeError(error) });
@@ -101,7 +106,7 @@ export async function levelLedger(services: Services, withinMs: number): Promise
   return false;
 }
 
-/** Leaves a fault that needs a person to the tick, which reports it. */
+/** Entries that wait to be written do not count: after an upgrade there may be hours of them. The tick reports faults. */
 export function isLedgerRead(services: Services): Promise<boolean> {
-  return levelLedger(services, services.settings.QUERY_TIMEOUT_MS).catch(() => false);
+  return levelLedger(services, services.settings.QUERY_TIMEOUT_MS, { writes: false }).catch(() => false);
 }

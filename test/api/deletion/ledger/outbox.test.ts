@@ -1,0 +1,26 @@
+import { expect, test } from "vitest";
+import { useApp } from "../../../support/index.ts";
+import { remove, seedFleet } from "../../fleet.ts";
+
+const app = useApp();
+
+test("entries that wait to be written hold up no scheduled delete", async () => {
+  const project = await app.newProject();
+  const not_before = new Date(Date.now() + 3_600_000).toISOString();
+  const [first, second] = await seedFleet(app, project, 2);
+  const { body } = await project.api.post("/admin/devices/bulk-delete", { device_ids: [first], not_before });
+  app.faults.queue = "lost";
+  const mend = app.gateway.fail("as operation");
+  await remove(project, { device_ids: [second] });
+  await app.sql("update bulk_operation_runs set not_before = now() where id = $1", [body.operation_id]);
+  await app.cron().finally(mend);
+  expect(await app.sql("select from devices")).toEqual([]);
+  expect(await app.sql("select from ledger_outbox")).not.toEqual([]);
+});
+
+test("a transaction that tells the ledger of many rows wakes its job once", async () => {
+  const [{ woken }] = await app.sql(
+    "select count(wake_job('ledger')), max(current_setting('fleetsweep.woken')) as woken from generate_series(1, 3)",
+  );
+  expect(woken.match(/ledger/g)).toHaveLength(1);
+});
