@@ -39,3 +39,6 @@ export async function fleetOf(project: Account, ...fields: string[]) {
   const { devices } = await listAll(project, { limit: 500 });
   return devices.map((device) => fields.map((field) => device[field]));
 }
+
+export const auditOf = async (project, event: string) =>
+  (await project.api.get(`/admin/audit?event=${event}`)).body.entries;

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { type Account, type App, until } from "../../../support/index.ts";
-import { BULK_DELETE, runOf, seedFleet } from "../../fleet.ts";
+import { BULK_DELETE, listAll, runOf, seedFleet } from "../../fleet.ts";
 
 export const inDays = (days: number) => new Date(Date.now() + days * 86_400_000).toISOString();
 export const pathOf = (id: string, part: string) => `/api/bulk-operations/${id}/${part}`;
@@ -49,3 +49,6 @@ export async function pass(app: App, id: string, interval: string) {
   );
   await app.cron();
 }
+
+export const dueOf = async (project) =>
+  (await listAll(project, { sort: "alias" })).devices.map(({ due }) => due?.operation_id);
