@@ -35,7 +35,7 @@ export async function checkChain(lines: AsyncIterable<string>, isSigned: Verifie
   }
   if (!head)
     return fault(
-      "The signed head is missing, so entries may have been cut off the end. A browser's download stops at 5,000; `fleetsweep ledger download` gets them all.",
+      "The signed head is missing, so entries may have been cut off the end. One answer of the API stops at 5,000; the console and `fleetsweep ledger download` get them all.",
     );
   return { valid: true, chain: head.chain, entries: seq, complete_at: head.written_at };
 }

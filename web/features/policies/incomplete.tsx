@@ -7,9 +7,9 @@ import { formatNumber } from "../../ui/format.ts";
 const NAMED_SETTINGS = 5;
 
 export const WHY_INCOMPLETE =
-  "Intune gives placeholders for encrypted values, so no backup or restore has them.";
+  "Intune withholds encrypted values and some exports leave settings out, so no backup or restore has them.";
 
-/** What it is given, with a badge if that lacks encrypted values. */
+/** What it is given, with a badge if that lacks some values. */
 export function Marked(props: { incomplete: boolean; children: JSX.Element }): JSX.Element {
   return (
     <span class="inline">

@@ -25,14 +25,15 @@ interface PendingProps {
 const pathOf = (run: Run, part: string) => `/api/bulk-operations/${run.id}/${part}`;
 
 /** What the request says beside its count, since that too is what is being approved. */
-function describeTerms({ action, params }: Run): string {
+function describeTerms({ action, params, needs_approval, approved_at }: Run): string {
   const time = (at: unknown) => formatTime(String(at));
   if (action === "purge") return "Its devices are deleted already, and their history was kept.";
   if (action === "history") {
     const { device_ids: named, from, to, rule_id } = params;
     const whose = Array.isArray(named) ? "the devices below" : "every device";
+    const held = `Whatever is on hold ${needs_approval || approved_at ? "at any time since the request" : "by then"} stays.`;
     const again = rule_id ? " Once approved, the rule goes on daily without asking." : "";
-    return `History of ${whose}, ${from ? `from ${time(from)} ` : ""}until ${time(to)}. A hold spares history only until it is released.${again}`;
+    return `History of ${whose}, ${from ? `from ${time(from)} ` : ""}until ${time(to)}. ${held}${again}`;
   }
   return [
     params.purge_history === false && "The history is kept.",
