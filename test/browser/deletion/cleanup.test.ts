@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { countsOf, sdkOf, seedLogs, useTheApp } from "../../api/sources/apps/apps.ts";
 import { eventually, gone, seen, useBrowser } from "../../support/browser.ts";
-import { until, useApp } from "../../support/index.ts";
+import { useApp } from "../../support/index.ts";
 
 const app = useApp({ settings: { CLEANUP_TRANSACTION_ROWS: 30, PURGE_CHUNK_ROWS: 10, JOB_BUDGET_MS: 0 } });
 const open = useBrowser(app);
@@ -100,15 +100,15 @@ test("a large cleanup does not wait for its preview, and shows progress through 
 
   // A step may find nothing to remove.
   while ((await app.sql("select from app_logs where project_id = $1", [project.id])).length === 45) {
-    await until(() => app.faults.held.length > 0);
+    await app.faults.untilHeld("run");
     await app.faults.release();
-    await until(() => app.faults.held.length > 0);
+    await app.faults.untilHeld("run");
   }
   await page.reload();
   await eventually(() =>
     ui.notice("Deleting 45 logs").getByRole("progressbar").getAttribute("aria-valuenow"),
   ).toBe("10");
-  await until(() => app.faults.held.length > 0);
+  await app.faults.untilHeld("run");
   app.faults.queue = "normal";
   await app.faults.release();
   await seen(ui.notice("Deleted 45 logs"));

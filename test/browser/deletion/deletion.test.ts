@@ -4,7 +4,7 @@ import { afterEach, expect, test } from "vitest";
 import { verifyDocument } from "../../../worker/platform/signing.ts";
 import { agentOf, ROOMY, seedFleet } from "../../api/fleet.ts";
 import { gone, seen, useBrowser } from "../../support/browser.ts";
-import { until, useApp } from "../../support/index.ts";
+import { useApp } from "../../support/index.ts";
 import { addDevices, aliasesLeft, devicesScreen, newFleet } from "../devices-screen.ts";
 
 // With no time budget each message takes one step, so a test can stop a run between any two.
@@ -109,7 +109,7 @@ test("100,000 devices are deleted in one action, through a restart", { timeout: 
   await seen(ui.dialog.getByRole("region", { name: "Preview" }).getByText("no history"));
   app.faults.queue = "held";
   await ui.confirm.click();
-  await until(() => app.faults.held.length > 0);
+  await app.faults.untilHeld("run");
   await app.faults.release();
   await seen(ui.notices.getByText(/10,000.*100,000/));
 

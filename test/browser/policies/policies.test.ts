@@ -13,7 +13,7 @@ import {
   versionIds,
 } from "../../api/policies/seed.ts";
 import { eventually, gone, seen, useBrowser } from "../../support/browser.ts";
-import { until, useApp } from "../../support/index.ts";
+import { useApp } from "../../support/index.ts";
 import { addDevices, devicesScreen } from "../devices-screen.ts";
 
 const graph = await useFakeGraph();
@@ -112,7 +112,7 @@ test("a delete of 100 shows its progress, survives a reload, and ends with a lin
   await ui.page.reload();
   await eventually(() => ui.notices.getByRole("progressbar").getAttribute("aria-valuenow")).toBe("20");
 
-  await until(() => app.faults.held.length > 0);
+  await app.faults.untilHeld("run");
   app.faults.queue = "normal";
   await app.faults.release();
   await ui.told("Deleted 98 policies (2 failed)");
@@ -134,7 +134,7 @@ test("an export of 25 asks for a name and no phrase, shows its progress, and dow
   await ui.told("Backing up... 0/25");
   await app.faults.release();
   await ui.told("Backing up... 20/25");
-  await until(() => app.faults.held.length > 0);
+  await app.faults.untilHeld("run");
   app.faults.queue = "normal";
   await app.faults.release();
   await ui.told("Backup Set 'Production Snapshot' created (25 items)");
