@@ -24,16 +24,16 @@ export async function measureDeletes(fleet: Fleet, { rounds, latencyMs }: BenchO
     return took;
   };
 
-  await app.restart();
-  const first = await ours();
-  const times: Record<"ours" | "bare", number[]> = { ours: [], bare: [] };
+  const times: Record<"first" | "ours" | "bare", number[]> = { first: [], ours: [], bare: [] };
   for (let round = 0; round < rounds; round++) {
+    await app.restart();
+    times.first.push(await ours());
     await warmed();
     times.bare.push(await timed(() => sleep(latencyMs).then(() => app.sql(deletes))));
     times.ours.push(await ours());
   }
   return [
     timeRatio("Delete 10,000 devices, request to 200", times.ours, times.bare, 3),
-    timeRatio("The same, as a Worker's first delete", [first], times.bare, 3),
+    timeRatio("The same, as a Worker's first delete", times.first, times.bare, 3),
   ];
 }
