@@ -1,6 +1,6 @@
 import { afterEach, beforeAll, expect, test } from "vitest";
 import { until, useApp } from "../../support/index.ts";
-import { ROOMY, remove, seedFleet } from "../fleet.ts";
+import { purgeReaches, ROOMY, remove, seedFleet } from "../fleet.ts";
 import { accepted, cleanUp } from "../sources/apps/apps.ts";
 import { settled } from "./cleanup/full-project.ts";
 
@@ -35,6 +35,16 @@ const seedPacked = (ids, newest, oldest) =>
        lateral (select date_bin('1 day', now(), 'epoch') + (12 - 24 * ago) * interval '1 hour' as at) noon`,
     [ids, newest, oldest],
   );
+const seedSessions = (project, id, sessions, logs) =>
+  app.sql(
+    `with session as (
+       insert into app_sessions (project_id, device_id, session_token) select $1, $2, n from generate_series(1, $3) n
+       returning id
+     )
+     insert into app_logs (project_id, device_id, session_id, message)
+     select $1, $2, id, 'line' from session, generate_series(1, $4)`,
+    [project.id, id, sessions, logs],
+  );
 const hoursAgo = (hours) => new Date(Date.now() - hours * 3_600_000).toISOString();
 const deleteHistory = async (project, request) =>
   settled(app, project, (await project.api.post("/api/cleanup/history", request)).body.id);
@@ -57,15 +67,7 @@ test.each([
   async (sessions, logs, steps) => {
     const project = await app.newProject();
     const [id] = await seedFleet(app, project, 1);
-    await app.sql(
-      `with session as (
-       insert into app_sessions (project_id, device_id, session_token) select $1, $2, n from generate_series(1, $3) n
-       returning id
-     )
-     insert into app_logs (project_id, device_id, session_id, message)
-     select $1, $2, id, 'line' from session, generate_series(1, $4)`,
-      [project.id, id, sessions, logs],
-    );
+    await seedSessions(project, id, sessions, logs);
     const rewritten = rehearse('delete from "app_sessions"', "app_logs", "n_tup_upd");
     const { operation_id } = (await cleanUp(project, "sessions")).body;
     expect((await settled(app, project, operation_id)).succeeded).toBe(sessions);
@@ -73,6 +75,26 @@ test.each([
     expect(await app.sql("select from app_logs where device_id = $1", [id])).toHaveLength(sessions * logs);
   },
 );
+
+test("a purge ends when the step that puts a session off deletes most of its logs", async () => {
+  const project = await app.newProject();
+  const device_ids = await seedFleet(app, project, 1);
+  await seedSessions(project, device_ids[0], 1, 130);
+  const { operation_id } = await remove(project, { device_ids });
+  expect((await purgeReaches(project, operation_id)).rows_deleted).toMatchObject({
+    app_sessions: 1,
+    app_logs: 130,
+  });
+});
+
+test("a step does not count the logs of every large session that is still to come", async () => {
+  const project = await app.newProject();
+  const [id] = await seedFleet(app, project, 1);
+  await seedSessions(project, id, 12, 110);
+  const read = rehearse('delete from "app_sessions"', "app_logs");
+  await settled(app, project, (await cleanUp(project, "sessions")).body.operation_id);
+  expect(Math.max(...read)).toBeLessThan(10 * CHUNK_ROWS);
+});
 
 test("retention finds what has expired without reading all the history that it spares", async () => {
   const project = await app.newProject();

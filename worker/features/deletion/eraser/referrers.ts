@@ -11,8 +11,12 @@ export function referrersOf({ referrers, set }: ErasedTable, id: SQL): SQL | und
 }
 
 /** True of a row that no step can delete yet, as that would rewrite more than `most` others. */
-export function isCrowded(table: ErasedTable, most: number): SQL {
-  const referrers = referrersOf(table, sql`${sql.identifier(table.name)}.id`);
+export function isCrowded(
+  table: ErasedTable,
+  most: number,
+  id: SQL = sql`${sql.identifier(table.name)}.id`,
+): SQL {
+  const referrers = referrersOf(table, id);
   return referrers ? sql`exists (${referrers} offset ${most})` : sql`false`;
 }
 

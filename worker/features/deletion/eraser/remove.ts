@@ -3,7 +3,7 @@ import { useIndexes } from "../../../db/client.ts";
 import { lockForErasure } from "../../fleet/erasure-lock.ts";
 import { type Erasure, erasableDevices, rowsOf } from "./erasure.ts";
 import { repackRest } from "./packed.ts";
-import { referrersOf } from "./referrers.ts";
+import { isCrowded, referrersOf } from "./referrers.ts";
 import { inSpan, type Relation } from "./relations.ts";
 import { ownerlessRows } from "./unlinking.ts";
 
@@ -26,7 +26,7 @@ export type Removed = {
 /** Makes an UPDATE that adds these Counts, as jsonb, to the caller's own. */
 export type Recorder = (counts: SQL) => SQL;
 
-/** Gives the `key` of a chunk's first rows. The row that crosses the limit is among them, so there always is one. */
+/** Gives the `key` of a chunk's first rows. The row that crosses the limit is among them, unless it is crowded. */
 function firstRows(
   { table, name }: Relation,
   key: SQL,
@@ -37,7 +37,10 @@ function firstRows(
   const referrers = referrersOf(table, sql`picked.${key}`);
   if (!referrers) return rows;
   const touched = sql`select union all ${referrers} offset 0`;
-  return sql`select distinct ${key} from (select ${key} from (${rows}) picked, lateral (${touched}) touched limit ${first.rewritten}) counted`;
+  const counted = sql`select ${key} from (${rows}) picked, lateral (${touched}) touched limit ${first.rewritten}`;
+  return sql`
+    select ${key} from (select distinct ${key} from (${counted}) counted offset 0) fitting
+    where not ${isCrowded(table, first.rewritten, sql`fitting.${key}`)}`;
 }
 
 /** Subqueries, and from them the number of rows that went. */

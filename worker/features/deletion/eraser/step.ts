@@ -67,28 +67,25 @@ export async function planStep(
   }
   const walk = walkOf(erasure, { ...cursor, from: seen.key });
   const share = Math.floor(settings.PURGE_CHUNK_ROWS / found.length);
-  const isSighted = (relation: Sighting["found"][number], whose: SQL): SQL =>
-    sql`ctid = ${relation.place}::tid and (${whose} and ${inSpan(relation, erasure)}) is true`;
   const chunks = found.map((relation) => {
-    const most = relation.packing ? PACKED_STEP_ROWS : (relation.table.stepRows ?? share);
-    const first = {
-      by: walk.keyOf(relation.table),
-      rows: Math.min(share, most),
-      rewritten: Math.min(share, REWRITTEN_STEP_ROWS),
-    };
-    const theirs = walk.whose(relation.table);
-    return {
+    const { table, name, place } = relation;
+    const most = relation.packing ? PACKED_STEP_ROWS : (table.stepRows ?? share);
+    const rewritten = Math.min(share, REWRITTEN_STEP_ROWS);
+    const whose = walk.whose(table);
+    const chunk = {
       ...relation,
-      whose: sql`${theirs} and not ${isCrowded(relation.table, first.rewritten)}`,
-      first,
-      ahead: thinOut(relation.table, isSighted(relation, theirs), first.rewritten),
+      whose,
+      first: { by: walk.keyOf(table), rows: Math.min(share, most), rewritten },
     };
+    // Deleting its referrers thins a row out too, but only after the step has passed it over.
+    if (found.some((other) => table.referrers?.tables.includes(other.name))) return { ...chunk, checks: [] };
+    const isSighted = sql`ctid = ${place}::tid and (${whose} and ${inSpan(relation, erasure)}) is true`;
+    // Without this, a trigger or a row policy that shields rows would keep the job spinning for ever.
+    const check = sql`
+      select refuse_leftover(${name}) from ${sql.identifier(name)} where ${isSighted} and not ${isCrowded(table, rewritten)}`;
+    return { ...chunk, ahead: thinOut(table, isSighted, rewritten), checks: [check] };
   });
-  // Without this, a trigger or a row policy that shields rows would keep the job spinning for ever.
-  const checks = chunks.map(
-    (chunk) =>
-      sql`select refuse_leftover(${chunk.name}) from ${sql.identifier(chunk.name)} where ${isSighted(chunk, chunk.whose)}`,
-  );
+  const checks = chunks.flatMap((chunk) => chunk.checks);
   return {
     cursor: cursor.swept ? movedTo(erasure, cursor, seen.key) : { ...cursor, swept: true },
     sweep: { relation: found[0].name, removal: removeChunks(erasure, chunks, record), checks },
