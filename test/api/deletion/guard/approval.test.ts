@@ -112,6 +112,22 @@ describe("the count", () => {
     },
   );
 
+  test("of rows in a cleanup of everything includes those of a released device, which goes", async () => {
+    const { owner, second, ids } = await guardedFleet(app, 0, 2);
+    await app.sql(
+      "insert into app_logs (project_id, device_id, message) select $1, unnest($2::uuid[]), 'line'",
+      [owner.id, ids],
+    );
+    await owner.api.post("/admin/devices/hold", { device_ids: ids, reason: "For now" });
+    const id = (await owner.api.delete("/api/cleanup", { type: "all", projectId: owner.id })).body
+      .operation_id;
+    await owner.api.post("/admin/devices/release", { device_ids: [ids[0]] });
+    const { preview } = (await second.api.get(pathOf(id, "review"))).body;
+    await approve(second, id);
+    expect(await reaches(owner, id)).toMatchObject({ succeeded: 2, skipped: 2 });
+    expect(preview).toMatchObject({ devices: 1, skipped: 2, rows: { app_logs: 1 } });
+  });
+
   test("is not passed by releasing holds mid-run", async () => {
     const { owner, ids, left } = await guardedFleet(app, 1, 5);
     const held = { device_ids: ids.slice(1) };

@@ -74,7 +74,7 @@ export async function reviewCleanup(
 ): Promise<Review["preview"]> {
   const [frozen, telemetry, earlier] = await Promise.all([
     reviewFrozen(services, run, cleanup.params),
-    readCount<Size>(services.db, sizeOf(telemetryOf(cleanup, to))),
+    readCount<Size>(services.db, sizeOf({ ...telemetryOf(cleanup, to), dueIn: run.id })),
     readCount<Counts>(services.db, countEarlier(cleanup.projectId, cleanup.type)),
   ]);
   return {

@@ -27,6 +27,8 @@ export interface LiveErasure extends Span {
   spareSeenAfter?: string;
   /** A device that has come off hold since then counts as still held. */
   heldSince?: string;
+  /** That does not go for a device that this pending run is to delete. */
+  dueIn?: string;
 }
 
 /** The rows of the devices that a run has deleted. */
@@ -56,9 +58,10 @@ function liveDevices({ projectId, deviceIds, spareSeenAfter }: LiveErasure): SQL
  */
 export const isErasable: SQL = sql`hold_reason is null`;
 
-function isErasableBy({ heldSince }: LiveErasure): SQL {
+function isErasableBy({ heldSince, dueIn }: LiveErasure): SQL {
+  const isDue = dueIn ? sql`or id in (select id from due_devices where run_id = ${dueIn})` : sql``;
   return heldSince
-    ? sql`(${isErasable} and coalesce(released_at < ${heldSince}, true))`
+    ? sql`(${isErasable} and coalesce(released_at < ${heldSince} ${isDue}, true))`
     : sql`(${isErasable})`;
 }
 
