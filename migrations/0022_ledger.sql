@@ -89,7 +89,7 @@ end $$;
 create trigger tell_ledger after insert on deleted_device_batches for each row execute function tell_ledger_of_row();
 create trigger tell_ledger after update of finished_at on bulk_operation_runs for each row
   when (old.finished_at is null and new.finished_at is not null
-    and (deletes_devices(new) or old.status = 'pending' and new.status = 'cancelled'))
+    and (deletes_devices(new) or new.status = 'cancelled' and (old.status = 'pending' or new.resource = 'cleanup')))
   execute function tell_ledger_of_row();
 create trigger tell_ledger after update of status on purge_jobs for each row
   when (old.status <> 'completed' and new.status = 'completed') execute function tell_ledger_of_row();
@@ -173,14 +173,16 @@ create function is_refused(device uuid) returns boolean language sql stable
   return exists (select from returned_devices where id = device and is_refused);
 
 -- What was deleted after a run that a restore had lost, and is not purged yet. It may be the same devices, with
--- their history kept or still to be exported.
-create function deleted_since_restore(run uuid) returns setof uuid language plpgsql stable rows 10 as $$
+-- their history kept or still to be exported. `or_unlinked` adds those whose finished purge left rows without a device.
+create function deleted_since_restore(run uuid, or_unlinked boolean default false) returns setof uuid
+language plpgsql stable rows 10 as $$
 begin
   if exists (select from restored_runs where run_id = run) then
     return query select unnest(device_ids) from deleted_device_batches later
     where run_id <> run and project_of_run(run_id) = project_of_run(run)
       and created_at > (select max(created_at) from deleted_device_batches where run_id = run)
-      and not exists (select from purge_jobs where run_id = later.run_id and status = 'completed');
+      and not exists (select from purge_jobs where run_id = later.run_id and status = 'completed'
+        and not (or_unlinked and unlink_tables <> '{}'));
   end if;
 end $$;
 

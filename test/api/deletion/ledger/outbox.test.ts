@@ -1,8 +1,27 @@
 import { expect, test } from "vitest";
-import { useApp } from "../../../support/index.ts";
+import { signIn } from "../../../support/accounts.ts";
+import { until, useApp } from "../../../support/index.ts";
 import { remove, seedFleet } from "../../fleet.ts";
+import { guardedFleet, inDays, pathOf } from "../guard/guarded.ts";
+import { atRest } from "./copies.ts";
 
 const app = useApp();
+
+test("a reader that overtakes the ledger's writer leaves no entry waiting", async () => {
+  const { owner, second, ids } = await guardedFleet(app, 1, 1);
+  const { id } = (await owner.api.post("/api/cleanup/history", { to: inDays(0) })).body;
+  const approver = await signIn(app, second);
+  await app.cron();
+  let approved: Promise<unknown> | undefined;
+  app.gateway.intercept(async ({ statements }) => {
+    if (approved || !statements.some(({ query }) => query.includes("insert into ledger_entries"))) return;
+    approved = approver.post(pathOf(id, "approve"));
+    await approved;
+  });
+  await remove(owner, { device_ids: ids, purge_history: false });
+  expect(await until(() => approved)).toMatchObject({ status: 200 });
+  await atRest(app).finally(() => app.gateway.reset());
+});
 
 test("entries that wait to be written hold up no scheduled delete", async () => {
   const project = await app.newProject();

@@ -4,8 +4,9 @@ import { signIn } from "../../../support/accounts.ts";
 import { createDatabase } from "../../../support/database.ts";
 import { until, useApp } from "../../../support/index.ts";
 import { agentOf, enrol, purgeReaches, ROOMY, remove, rowsOf, runOf, seedFleet } from "../../fleet.ts";
-import { accepted, sdkOf, useTheApp } from "../../sources/apps/apps.ts";
+import { accepted, cleanUp, sdkOf, useTheApp } from "../../sources/apps/apps.ts";
 import { EUI, uplink } from "../../sources/lorawan/events.ts";
+import { ask, guardedFleet, pathOf } from "../guard/guarded.ts";
 import { atRest, backUp, swapIn } from "./copies.ts";
 
 const app = useApp({ settings: { ...ROOMY, JOB_STALL_SECONDS: 0 } });
@@ -218,6 +219,40 @@ test("a device that is deleted again before the restore is noticed has its histo
   expect(await rowsOf(app, [ids[0]])).toHaveLength(1);
 });
 
+test("a receipt does not vouch for rows that a cleanup unlinked before the restore was noticed", async () => {
+  const project = await app.newProject();
+  const device_ids = [(await useTheApp(await sdkOf(app, project), "install-1")).id];
+  await atRest(app);
+  const restore = await backUp(app);
+  app.faults.queue = "held";
+  const { operation_id: id } = await remove(project, { device_ids });
+  await read(project, "/admin/ledger");
+  await restore();
+  app.faults.reset();
+  app.faults.r2 = "failing";
+  await purgeReaches(project, (await cleanUp(project, "devices")).body.operation_id);
+  app.faults.reset();
+  await tick();
+  expect((await read(project, pathOf(id, "receipt"))).not_covered.join()).toMatch(/brought back/);
+});
+
+test("what was called off since the restore point can neither be approved nor start again", async () => {
+  const { owner, second, ids } = await guardedFleet(app, 1, 2);
+  await addHistory(ids);
+  const before = await rowsOf(app, ids);
+  const asked = await ask(owner, { device_ids: ids });
+  const not_before = new Date(Date.now() + 3_600_000).toISOString();
+  const { id } = (await owner.api.post("/api/cleanup/history", { device_ids: [ids[0]], not_before })).body;
+  await atRest(app);
+  const restore = await backUp(app);
+  await app.sql("update bulk_operation_runs set status = 'running', started_at = now() where id = $1", [id]);
+  for (const run of [asked, id]) await accepted(cancel(owner, run));
+  await atRest(app).then(restore);
+  expect((await (await signIn(app, second)).post(pathOf(asked, "approve"))).status).toBe(409);
+  expect((await runOf(owner, id)).status).toBe("cancelled");
+  expect(await rowsOf(app, ids)).toEqual(before);
+});
+
 test("a returned device gets no token, and an undo gives back the one that it had when it was deleted", async () => {
   const project = await app.newProject();
   const [rekeyed, imported] = await seedFleet(app, project, 2);
@@ -260,6 +295,8 @@ test("a hold from after the restore is reported, the export is made again, and n
   expect((await project.api.post(`/api/bulk-operations/${keeping}/purge`)).status).toBe(409);
   await accepted(project.api.post("/admin/devices/hold", { device_ids: [held], reason: "Evidence" }));
   await remove(project, { device_ids: [kept], purge_history: false });
+  await remove(project, { device_ids: [unpurged], purge_history: false });
+  expect((await project.api.post(`/api/bulk-operations/${keeping}/purge`)).status).toBe(409);
   const { redo_id } = await report();
   await endGrace(project, redo_id);
   expect(await report()).toMatchObject({ returned: 3, refused: 1, on_hold: 1, redo_status: "completed" });

@@ -5,6 +5,7 @@ import { readRun } from "../../../engine/runs/read.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { route } from "../../../platform/route.ts";
 import { approve, refusalOf } from "../../deletion/guard/approval.ts";
+import { isLedgerRead } from "../../deletion/ledger/sync.ts";
 import { anyRunScope } from "./read-operations.ts";
 import { findRun } from "./run-kinds.ts";
 
@@ -35,6 +36,8 @@ export const approveOperation = route({
   query: approveQuery,
   response: run,
   async handle({ services, actor, params, query }) {
+    // A restore may have revived a request that was called off. If the ledger is away, the approver's word stands.
+    await isLedgerRead(services);
     const { row, kind } = await findRun(services, actor, params.id);
     await approve(services, actor, kind, row, query.max_devices);
     return readRun(services, actor, row.id);

@@ -2,6 +2,7 @@ import { sql } from "drizzle-orm";
 import { INSTALLATION_CHAIN } from "../../../contract/deletion/ledger.ts";
 import { onlyRow, queryRows } from "../../../db/client.ts";
 import { hasSqlState, SQLSTATE } from "../../../db/errors.ts";
+import { sendJob } from "../../../engine/jobs.ts";
 import { ApiError } from "../../../platform/errors.ts";
 import { describeError } from "../../../platform/log.ts";
 import type { Services } from "../../../platform/services.ts";
@@ -62,8 +63,12 @@ async function step(services: Services, writes: boolean): Promise<boolean> {
   const { position, installation, waiting } = state;
   if (await bucketIsAhead(services, state)) await readEntry(services, installation, position + 1);
   else if (state.is_restoring) await settleRestore(services);
-  else if (!installation || !writes) return false;
-  else if (!state.knows_key) await services.db.execute(recordKey(presentKey(services)));
+  else if (!installation) return false;
+  else if (!writes) {
+    // A writer that this reader overtook has stopped.
+    if (waiting) await sendJob(services, LEDGER_JOB, "all");
+    return false;
+  } else if (!state.knows_key) await services.db.execute(recordKey(presentKey(services)));
   else if (waiting) await writeEntry(services, installation, position + 1, waiting);
   else return false;
   return true;

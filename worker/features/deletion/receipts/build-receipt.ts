@@ -7,7 +7,7 @@ import { onlyRow, queryRows } from "../../../db/client.ts";
 import { toIso } from "../../../db/schema/columns.ts";
 import type { Services } from "../../../platform/services.ts";
 import { signDocument } from "../../../platform/signing.ts";
-import { RETURNED_NOT_COVERED } from "./outdated.ts";
+import { RETURNED_NOT_COVERED, wasDeletedAgain } from "./outdated.ts";
 
 const NOT_COVERED = [
   "The database's restore window and backups, which hold the deleted rows until they lapse.",
@@ -53,8 +53,7 @@ async function readFacts({ db }: Services, id: string): Promise<Facts> {
         run.params ->> 'reason' as reason, run.approved_by, run.approved_at,
         coalesce(job.verified_at, now()) as verified_at, job.unlink_tables,
         exists (select from restored_runs where run.id in (run_id, first_run_id) and (returned > 0 or undone_at is not null))
-          or exists (select deleted_since_restore(run.id)) and exists (select deleted_since_restore(run.id)
-            intersect select unnest(device_ids) from deleted_device_batches where run_id = run.id) as some_returned,
+          or ${wasDeletedAgain(sql`run.id`)} as some_returned,
         add_counts(job.rows_deleted, run.device_rows) as rows_deleted,
         (select coalesce(jsonb_object_agg(key, value::bigint - coalesce((run.device_rows ->> key)::bigint, 0)), '{}')
          from jsonb_each_text(run.rows_removed - 'devices')) as other_rows_deleted

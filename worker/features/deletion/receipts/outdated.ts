@@ -22,12 +22,20 @@ export function isOutdated(device: SQL): SQL {
     ) end`;
 }
 
+/** True if, after a restore had lost this run, another deleted some of its devices again. */
+export function wasDeletedAgain(runId: SQL): SQL {
+  return sql`case when not exists (select from restored_runs where run_id = ${runId}) then false else exists (
+    select deleted_since_restore(${runId}, true)
+    intersect select unnest(device_ids) from deleted_device_batches where run_id = ${runId}) end`;
+}
+
 /** A purge leaves returned devices alone, so this one would remove nothing and still be signed. */
 export async function refuseIfReturned({ db }: Services, runId: string): Promise<void> {
   const found = await queryRows(
     db,
     sql`select from restored_runs where run_id = ${runId} and not had_begun
-          and (undone_at is not null or exists (select from returned_devices where run_id = ${runId}))`,
+          and (undone_at is not null or exists (select from returned_devices where run_id = ${runId})
+            or ${wasDeletedAgain(sql`${runId}`)})`,
   );
   if (found.length === 0) return;
   throw new ApiError(

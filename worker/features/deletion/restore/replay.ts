@@ -99,7 +99,7 @@ function removeAgain({ type, removed }: Fact<"users" | "api_keys">): SQL[] {
   ];
 }
 
-/** Any other request that waited and was called off, such as one to delete history or loosen the guard. */
+/** Any other request that was called off, such as one to delete history or loosen the guard. */
 function withdrawAgain({ operation_id }: Fact<"withdrawn">): SQL {
   return sql`
     update bulk_operation_runs set status = 'cancelled', needs_approval = false, finished_at = now(),
