@@ -31,11 +31,12 @@ begin atomic
     select key || ' (not exported)' from (values
       ('definitionValues',
         settings ->> '@odata.type' like '%graph.groupPolicyConfiguration' or settings ? 'policyConfigurationIngestionType',
-        jsonb_typeof(settings -> 'definitionValues') in ('array', 'object') and not settings @?
-          '$.definitionValues[*] ? (!exists(@.definition.id) && !exists(@."definition@odata.bind"))'),
+        jsonb_typeof(settings -> 'definitionValues') in ('array', 'object')
+          and not coalesce(settings #> '{definitionValues,value}', settings -> 'definitionValues') @?
+          '$[*] ? (!exists(@.definition.id) && !exists(@."definition@odata.bind"))'),
       ('settings',
         coalesce(settings ->> '@odata.type' like '%graph.deviceManagementIntent', settings ?& '{templateId,roleScopeTagIds}'),
-        settings @? '$.settings[*].definitionId' or settings @? '$.settingsDelta[*].definitionId'),
+        settings @? '$.**.definitionId'),
       ('settings', settings ?& '{platforms,technologies}' and settings ?| '{@odata.type,roleScopeTagIds,templateReference}',
         jsonb_typeof(settings -> 'settings') in ('array', 'object')),
       ('scriptContent', settings ?& '{runAsAccount,fileName}', settings ->> 'scriptContent' <> ''),

@@ -113,6 +113,18 @@ describe("importing", () => {
     ]);
   });
 
+  test("what only looks like a CIPP template loses nothing", async () => {
+    const project = await app.newProject();
+    const kept = [
+      typed("iosCustomConfiguration", { rawJson: '{"a": 1}' }),
+      { RAWJson: '{"a": %variable%}' },
+      typed("groupPolicyConfiguration", { definitionValues: [DEFINED] }),
+    ];
+    const [first, second, third] = kept.map((policy, n) => ({ displayName: `p${n}`, ...policy }));
+    await send(project, [first, second, cipp("Admin", third)]);
+    expect((await policiesOf(project)).map(({ settings }) => settings)).toEqual(kept);
+  });
+
   test("a policy that was exported without its settings is marked, with the cause", async () => {
     const project = await app.newProject();
     const template = (rest) => typed("groupPolicyConfiguration", rest);
@@ -128,6 +140,8 @@ describe("importing", () => {
       ],
       [template({ definitionValues: [DEFINED, { definition: { id: "2" } }] })],
       [template({ definitionValues: [] })],
+      [template({ definitionValues: { value: [DEFINED], Count: 1 } })],
+      [{ ...intent, Settings: { value: [INTENDED], Count: 1 } }],
       [typed("deviceManagementIntent", { settings: [] }), "settings (not exported)"],
       [intent, "settings (not exported)"],
       [{ ...intent, settingsDelta: [INTENDED] }],
@@ -144,7 +158,7 @@ describe("importing", () => {
       ],
     ];
     const file = cases.map(([policy], n) => ({ displayName: `p${n + 10}`, ...policy }));
-    expect(await send(project, file)).toEqual({ created: 16, unchanged: 0, incomplete: 10, errors: [] });
+    expect(await send(project, file)).toEqual({ created: 18, unchanged: 0, incomplete: 10, errors: [] });
     expect((await policiesOf(project)).map(({ withheld }) => withheld)).toEqual(
       cases.map(([, ...withheld]) => withheld),
     );

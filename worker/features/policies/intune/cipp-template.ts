@@ -22,19 +22,22 @@ function parsed(held: unknown): GraphObject | undefined {
 
 /** The Graph object in a CIPP template. Anything else is given back as it is. */
 export function withoutTemplate(entry: unknown): unknown {
-  if (!isObject(entry)) return entry;
+  if (!isObject(entry) || "@odata.type" in entry) return entry;
   const isRow = "RowKey" in entry && "JSON" in entry;
   if (!isRow && !field(entry, "rawjson")) return entry;
   const template = isRow ? parsed(entry.JSON) : entry;
   const policy = template && parsed(field(template, "rawjson"));
   if (!policy) {
+    // Version 0.1 stored whatever had this key.
+    if ("displayName" in entry) return entry;
     throw new ApiError(
       "InvalidRequest",
       "This CIPP template has no Intune policy as valid JSON in its RAWJson. Leave it out.",
     );
   }
   const displayName = field(template, "displayname");
-  if (field(template, "type") !== "Admin") return nameOf(policy) ? policy : { ...policy, displayName };
+  if (field(template, "type") !== "Admin" || !("added" in policy))
+    return nameOf(policy) ? policy : { ...policy, displayName };
   // An administrative template is kept as the request that would add its settings.
   return {
     "@odata.type": "#microsoft.graph.groupPolicyConfiguration",
