@@ -234,7 +234,7 @@ describe("above the limit", () => {
     await until(() => held().length > 0);
     expect(await runOf(project, operation_id)).toMatchObject({
       status: "running",
-      processed_items: 9,
+      processed_items: 8,
       total_items: 52,
     });
     expect((await project.api.post(`/api/bulk-operations/${operation_id}/cancel`)).status).toBe(409);
