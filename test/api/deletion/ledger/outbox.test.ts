@@ -43,3 +43,14 @@ test("a transaction that tells the ledger of many rows wakes its job once", asyn
   );
   expect(woken.match(/ledger/g)).toHaveLength(1);
 });
+
+test("a tick leaves a long outbox to the job, as an invocation may make only so many calls", async () => {
+  app.faults.queue = "lost";
+  await app.sql(
+    "select tell_ledger('users', n::text, null, null, '{\"removed\": []}') from generate_series(1, 450) n",
+  );
+  app.faults.sent = [];
+  await app.cron();
+  expect((await app.sql("select from ledger_outbox")).length).toBeGreaterThanOrEqual(50);
+  expect(app.faults.sent.map(({ body }) => body.kind)).toContain("ledger");
+});

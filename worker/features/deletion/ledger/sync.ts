@@ -13,6 +13,8 @@ import { fetchEntry, readEntry } from "./read-entry.ts";
 import { type Waiting, writeEntry } from "./write-entry.ts";
 
 export const LEDGER_JOB = "ledger";
+/** A step makes about five calls, and an invocation may make 10,000. */
+const MOST_STEPS = 400;
 
 interface State {
   position: number;
@@ -81,9 +83,10 @@ export async function syncLedger(
   { writes = true } = {},
 ): Promise<"done" | "more" | "overtaken"> {
   try {
-    do {
+    for (let taken = 0; taken < MOST_STEPS; taken++) {
       if (!(await step(services, writes))) return "done";
-    } while (hasTime());
+      if (!hasTime()) break;
+    }
     return "more";
   } catch (error) {
     const isTaken = ["ledger_entries_pkey", "ledger_entries_chain_seq_key"].some((constraint) =>
@@ -94,7 +97,7 @@ export async function syncLedger(
   }
 }
 
-/** For a caller that needs the result. False if the time ran out first, or a later try may mend what failed. */
+/** For a caller that needs the result. False if the time or the steps ran out first, or a later try may mend what failed. */
 export async function levelLedger(
   services: Services,
   withinMs: number,
@@ -103,7 +106,10 @@ export async function levelLedger(
   const deadline = Date.now() + withinMs;
   const hasTime = (): boolean => Date.now() < deadline;
   try {
-    while (hasTime()) if ((await syncLedger(services, hasTime, { writes })) === "done") return true;
+    while (hasTime()) {
+      const outcome = await syncLedger(services, hasTime, { writes });
+      if (outcome !== "overtaken") return outcome === "done";
+    }
   } catch (error) {
     if (error instanceof ApiError) throw error;
     services.log.warn("job.attempt.failed", { kind: LEDGER_JOB, job_id: "all", error: describeError(error) });
