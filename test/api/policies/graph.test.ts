@@ -202,6 +202,9 @@ describe("importing", () => {
       "deviceManagementReusablePolicySetting",
       "iosTrustedRootCertificate",
       "iosVpnConfiguration",
+      "ipNamedLocation",
+      "policySet",
+      "termsAndConditions",
       "windowsWifiConfiguration",
     ];
     const bound = { "rootCertificate@odata.bind": "deviceConfigurations('1')" };

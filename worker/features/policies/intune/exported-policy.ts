@@ -6,7 +6,7 @@ import { FILTER_TYPE, isObject, nameOf, settingsOf, typeOf } from "./graph-objec
 
 /** How the names of Graph's policy types, and of their collections, end. */
 const POLICY_KIND =
-  /(polic(y|ies)|(configuration(Interface)?|profile|protection|restriction|rootCertificate|assignmentFilter|intent|script|reusablePolicySetting)s?)$/i;
+  /(polic(y|ies)|(configuration(Interface)?|profile|protection|restriction|rootCertificate|assignmentFilter|intent|script|(reusablePolicy|user|onboarding)Setting|termsAndCondition|policySet|messageTemplate|namedLocation)s?)$/i;
 
 /** Some tools write a policy's settings to a file of their own, which lacks its name. */
 const SETTING_KIND = /^settings?$|(ConfigurationSetting|SettingInstance|definitionValues?)$/i;
