@@ -130,7 +130,8 @@ end;
 
 -- Lets a run with frozen work go, or makes it wait. Gives what it has newly begun to wait for: 'approval' or 'time'.
 -- `weighed` is 'devices' for its frozen ids, 'history' for the devices that it names, and 'always' or 'never'.
-create function admit_run(run_id uuid, weighed text) returns text language plpgsql as $$
+create function admit_run(run_id uuid, weighed text) returns text
+language plpgsql set enable_seqscan = off set jit = off as $$
 declare
   run bulk_operation_runs := (select stored from bulk_operation_runs stored where id = run_id);
   most integer := lock_guard(run.project_id);

@@ -73,10 +73,14 @@ export function containing(text: string): string {
   return `%${text.replace(/[\\%_]/g, "\\$&")}%`;
 }
 
+const turnOff = (...settings: string[]): SQL =>
+  sql`select set_config(name, 'off', true) from unnest(${textArray([...settings, "jit"])}) name`;
+
 /**
- * The planner cannot see how long a stored id list is. If it chose to scan the table, it would search
- * that list once for every row, so the transaction is held to indexes.
+ * Goes before a statement with a long `= any(array(...))`. The planner cannot see how long that list is, and
+ * stale statistics can make it scan the table, which searches the list once for every row.
  */
-export const useIndexes: SQL = sql`
-  select set_config(name, 'off', true)
-  from unnest(array['enable_seqscan', 'enable_bitmapscan', 'enable_sort', 'jit']) name`;
+export const avoidScans: SQL = turnOff("enable_seqscan");
+
+/** The same, for a transaction that must also read rows in the order of an index and stop early. */
+export const useIndexes: SQL = turnOff("enable_seqscan", "enable_bitmapscan", "enable_sort");

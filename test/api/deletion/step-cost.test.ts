@@ -1,30 +1,13 @@
-import { afterEach, beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { until, useApp } from "../../support/index.ts";
 import { purgeReaches, ROOMY, remove, seedFleet } from "../fleet.ts";
 import { accepted, cleanUp } from "../sources/apps/apps.ts";
 import { settled } from "./cleanup/full-project.ts";
+import { rehearse } from "./rehearse.ts";
 
 const CHUNK_ROWS = 100;
 const app = useApp({ settings: { ...ROOMY, PURGE_CHUNK_ROWS: CHUNK_ROWS, CLEANUP_TRANSACTION_ROWS: 1 } });
 beforeAll(() => app.cron());
-afterEach(() => app.gateway.reset());
-
-/** Tries each matching round trip first, and rolls it back. Gives the list of how many rows of a table each touched. */
-function rehearse(match, table, counter = "seq_tup_read + idx_tup_fetch") {
-  const touched = [];
-  const count = `select (${counter})::int as rows from pg_stat_xact_user_tables where relname = $1`;
-  app.gateway.intercept(async ({ statements }) => {
-    if (!statements.some(({ query }) => query.includes(match))) return;
-    const db = await app.pool.connect();
-    await db.query("begin");
-    const [before] = (await db.query(count, [table])).rows;
-    for (const { query, params } of statements) await db.query(query, params);
-    touched.push((await db.query(count, [table])).rows[0].rows - before.rows);
-    await db.query("rollback");
-    db.release();
-  });
-  return touched;
-}
 
 /** One heartbeat at noon of each day, from `newest` to `oldest` days ago. */
 const seedPacked = (ids, newest, oldest) =>
@@ -54,7 +37,7 @@ test("deleting recent heartbeats reads no packed day from before them", async ()
   const ids = await seedFleet(app, project, 20);
   await seedPacked(ids, 3, 29);
   await app.sql("insert into device_heartbeats (device_id) select unnest($1::uuid[])", [ids]);
-  const read = rehearse("with ties", "packed_heartbeats");
+  const read = rehearse(app, "with ties", "packed_heartbeats");
   expect((await deleteHistory(project, { from: hoursAgo(24) })).succeeded).toBe(20);
   expect(Math.max(...read)).toBe(0);
 });
@@ -68,7 +51,7 @@ test.each([
     const project = await app.newProject();
     const [id] = await seedFleet(app, project, 1);
     await seedSessions(project, id, sessions, logs);
-    const rewritten = rehearse('delete from "app_sessions"', "app_logs", "n_tup_upd");
+    const rewritten = rehearse(app, 'delete from "app_sessions"', "app_logs", "n_tup_upd");
     const { operation_id } = (await cleanUp(project, "sessions")).body;
     expect((await settled(app, project, operation_id)).succeeded).toBe(sessions);
     expect(rewritten).toEqual(steps);
@@ -91,7 +74,7 @@ test("a step does not count the logs of every large session that is still to com
   const project = await app.newProject();
   const [id] = await seedFleet(app, project, 1);
   await seedSessions(project, id, 12, 110);
-  const read = rehearse('delete from "app_sessions"', "app_logs");
+  const read = rehearse(app, 'delete from "app_sessions"', "app_logs");
   await settled(app, project, (await cleanUp(project, "sessions")).body.operation_id);
   expect(Math.max(...read)).toBeLessThan(10 * CHUNK_ROWS);
 });
@@ -103,7 +86,7 @@ test("retention finds what has expired without reading all the history that it s
   await seedPacked([live], 30, 32);
   await accepted(project.api.post("/admin/devices/hold", { device_ids: spared.slice(20), reason: "Keep" }));
   await remove(project, { device_ids: spared.slice(0, 20), purge_history: false });
-  const read = rehearse('"deviceIds"', "packed_heartbeats");
+  const read = rehearse(app, '"deviceIds"', "packed_heartbeats");
   const left = async (ids) =>
     (await app.sql("select from packed_heartbeats where device_id = any($1)", [ids])).length;
   await app.cron();

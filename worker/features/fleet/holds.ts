@@ -7,7 +7,7 @@ import {
   holdResponse,
 } from "../../contract/fleet/selections.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../contract/limits.ts";
-import { onlyRow, transact } from "../../db/client.ts";
+import { avoidScans, onlyRow, transact } from "../../db/client.ts";
 import { auditEntry } from "../../engine/audit.ts";
 import type { ProjectActor } from "../../platform/actor.ts";
 import { requireCount } from "../../platform/input.ts";
@@ -32,6 +32,7 @@ async function setHold(
   const details = describeChanged(reason === null ? {} : { reason });
   const event = reason === null ? "device.hold.released" : "device.hold.placed";
   const rows = await transact<{ changed: number }>(services.db, [
+    avoidScans,
     awaitErasure(actor.projectId),
     sql`
       with locked as materialized (

@@ -2,7 +2,7 @@ import { type SQL, sql } from "drizzle-orm";
 import { type TagRequest, tagRequest, tagResponse } from "../../contract/fleet/bulk.ts";
 import { MAX_DEVICE_TAGS } from "../../contract/fleet/tag.ts";
 import { MAX_BULK_DELETE_DEVICES, MAX_ID_LIST_BODY_BYTES } from "../../contract/limits.ts";
-import { onlyRow, queryRows, textArray } from "../../db/client.ts";
+import { avoidScans, onlyRow, textArray, transact } from "../../db/client.ts";
 import { hasSqlState, SQLSTATE } from "../../db/errors.ts";
 import { auditEntry } from "../../engine/audit.ts";
 import type { ProjectActor } from "../../platform/actor.ts";
@@ -37,8 +37,8 @@ async function tagChunk(
   body: TagRequest,
 ): Promise<number> {
   const details = describeChanged({ add: body.add, remove: body.remove });
-  const rows = await queryRows<{ changed: number }>(
-    services.db,
+  const rows = await transact<{ changed: number }>(services.db, [
+    avoidScans,
     sql`
       with locked as materialized (
         select id from devices
@@ -52,7 +52,7 @@ async function tagChunk(
       ),
       audited as (${auditEntry(services, actor, "device.tags.changed", details, sql`where exists (select from changed)`)})
       select count(*)::int as changed from changed`,
-  );
+  ]);
   return onlyRow(rows).changed;
 }
 

@@ -1,6 +1,6 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { PLACEHOLDER_SERIAL } from "../../contract/fleet/serial.ts";
-import { transact } from "../../db/client.ts";
+import { avoidScans, transact } from "../../db/client.ts";
 import { devices } from "../../db/schema/devices.ts";
 import type { Services } from "../../platform/services.ts";
 
@@ -33,6 +33,7 @@ export async function unmarkLoneTwins({ db }: Services): Promise<void> {
   const { rows } = await db.execute(sql`select distinct project_id from devices where ${lone}`);
   for (const { project_id } of rows) {
     await transact(db, [
+      avoidScans,
       sql`select lock_twins(${project_id})`,
       sql`update devices set twinned = false where id = any(array(
         select id from devices where project_id = ${project_id} and ${lone} for no key update skip locked))`,

@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { AuditEntry } from "../../../contract/activity/audit.ts";
 import { DELIVERY_KEPT_DAYS } from "../../../contract/activity/webhook-values.ts";
-import { jsonb, queryRows, transact } from "../../../db/client.ts";
+import { avoidScans, jsonb, queryRows, transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { type JobKind, sendJob } from "../../../engine/jobs.ts";
 import type { Services } from "../../../platform/services.ts";
@@ -122,6 +122,7 @@ export async function pruneDeliveries({ db }: Services): Promise<void> {
     sql`
       delete from webhooks hook where state = 'removed'
         and not exists (select from webhook_deliveries where webhook_id = hook.id and status = 'pending')`,
+    avoidScans,
     sql`
       delete from webhook_deliveries where id = any(array(
         select id from webhook_deliveries where created_at < now() - make_interval(days => ${DELIVERY_KEPT_DAYS})

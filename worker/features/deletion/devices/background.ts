@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { StartRunRequest } from "../../../contract/activity/runs.ts";
 import { type BulkDeleteRequest, deleteOptions } from "../../../contract/deletion/devices.ts";
-import { onlyRow, queryRows, transact } from "../../../db/client.ts";
+import { avoidScans, onlyRow, queryRows, transact } from "../../../db/client.ts";
 import type { Idempotency } from "../../../engine/runs/idempotency.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";
 import type { RunKind, RunRow } from "../../../engine/runs/kind.ts";
@@ -33,6 +33,7 @@ function asDeleteRun(row: RunRow): DeleteRun {
 /** For a run whose ids were frozen some time ago. What is deleted again after a restore has passed the guard once. */
 function weighAgain({ id, params }: DeleteRun): SQL[] {
   return [
+    avoidScans,
     sql`select skip_frozen(${id}, ${strayedIds(id, params.rule_id)}, 'out_of_scope')`,
     admit(id, params.redoes ? "never" : "devices"),
   ];

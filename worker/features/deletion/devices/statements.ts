@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { RunFailure } from "../../../contract/activity/runs.ts";
 import { MAX_BULK_DELETE_DEVICES, MAX_LISTED_FAILURES, SAMPLE_ALIASES } from "../../../contract/limits.ts";
-import { textArray } from "../../../db/client.ts";
+import { avoidScans, textArray } from "../../../db/client.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
 import { elapsedMs } from "../../../engine/runs/kind.ts";
 import { awaitErasure } from "../../fleet/erasure-lock.ts";
@@ -42,7 +42,7 @@ function stageForExport(runId: string): SQL {
  *
  * Rows are locked in id order, so overlapping deletes cannot deadlock, and devices before their
  * status, as ingest does. Every step goes through `= any(array(...))` and the project test is kept
- * from the indexes, so that the primary key is the only plan, however stale the statistics are.
+ * from the indexes, so that only the ids can drive a plan, however stale the statistics are.
  */
 export function removeDevices(
   runId: string,
@@ -107,7 +107,7 @@ export function removeDevices(
       ),
       updated_at = now()
     where id = ${runId}`;
-  return [awaitErasure(projectId), remove, checkGuard(runId)];
+  return [avoidScans, awaitErasure(projectId), remove, checkGuard(runId)];
 }
 
 /** How many devices, or how many tokens, a run has removed so far. */

@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { onlyRow, queryRows, seconds } from "../../../db/client.ts";
+import { avoidScans, onlyRow, queryRows, seconds } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { loadRun } from "../../../engine/runs/advance.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";
@@ -99,7 +99,7 @@ export async function approve(
       sql`from bulk_operation_runs run where run.id = ${run.id}`,
     ),
     ...(kind.admit?.(run) ?? []),
-    ...(maxDevices === undefined ? [] : [insistOnAtMost(run.id, maxDevices)]),
+    ...(maxDevices === undefined ? [] : [avoidScans, insistOnAtMost(run.id, maxDevices)]),
   ]);
   if (approved) return enqueueRun(services, run.id);
   if (run.approved_by === actor.username) return;

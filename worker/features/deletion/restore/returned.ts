@@ -1,4 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
+import { avoidScans } from "../../../db/client.ts";
 import { tombstoneHash } from "../../sources/apps/tombstones.ts";
 
 /** Until the transaction ends, triggers neither tell the ledger nor retire a token. */
@@ -12,6 +13,7 @@ const notReplaying = sql`select set_config('fleetsweep.replaying', '', true)`;
 export function refuseAgain(projectId: string, runId: string, named: SQL): SQL[] {
   const isBack = sql`devices.id = any(array(select id from ${named})) and (project_id = ${projectId}) is true`;
   return [
+    avoidScans,
     sql`select from devices where ${isBack} order by id for update`,
     // A token that was issued after the restore point retires the one before it, as it did then.
     notReplaying,
@@ -58,6 +60,7 @@ export function refuseAgain(projectId: string, runId: string, named: SQL): SQL[]
 /** Lets a delete's returned devices work again. */
 export function admitAgain(runId: string, undoneAt: SQL, undoneBy: string): SQL[] {
   return [
+    avoidScans,
     replaying,
     sql`select from devices where id = any(array(select id from returned_devices where run_id = ${runId})) order by id for update`,
     sql`

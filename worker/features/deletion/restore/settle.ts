@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import { jsonb, onlyRow, queryRows, transact } from "../../../db/client.ts";
+import { avoidScans, jsonb, onlyRow, queryRows, transact } from "../../../db/client.ts";
 import { runAuditEntry } from "../../../engine/audit.ts";
 import { enqueueRun } from "../../../engine/runs/job.ts";
 import { cancelPending } from "../../../engine/runs/waiting.ts";
@@ -79,6 +79,7 @@ function openRedo(services: Services, lost: Lost, id: string): SQL[] {
   const run = { id, projectId: lost.project_id, userId: null, count: lost.returned, params };
   return [
     ...opening(services, { ...RESTORE_AUTHOR, projectId: lost.project_id }, run),
+    avoidScans,
     freezeIds(id, sql`select id from ${awaitingRedo(lost.id)}`),
     sql`
       with frozen as (

@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
 import { type IssuedTokens, issuedTokens, tokensRequest } from "../../../contract/fleet/bulk.ts";
 import { MAX_ID_LIST_BODY_BYTES } from "../../../contract/limits.ts";
-import { jsonb, queryRows } from "../../../db/client.ts";
+import { avoidScans, jsonb, transact } from "../../../db/client.ts";
 import { auditEntry } from "../../../engine/audit.ts";
 import { requireCount } from "../../../platform/input.ts";
 import { route } from "../../../platform/route.ts";
@@ -30,8 +30,8 @@ export const issueTokens = route({
       sql`jsonb_build_object('replaced', (select count(token_hash) from locked))`,
     );
     // The trigger retire_token revokes the old tokens.
-    const rows = await queryRows<Omit<IssuedTokens["tokens"][number], "device_token">>(
-      services.db,
+    const rows = await transact<Omit<IssuedTokens["tokens"][number], "device_token">>(services.db, [
+      avoidScans,
       sql`
         with locked as materialized (
           select id, alias, hardware_id, token_hash from devices
@@ -45,7 +45,7 @@ export const issueTokens = route({
         ),
         audited as (${auditEntry(services, actor, "device.tokens.issued", details, sql`where exists (select from changed)`)})
         select id as device_id, alias, hardware_id, token_hash is not null as replaced from locked order by lower(alias), id`,
-    );
+    ]);
     services.log.info("device.tokens.issued", {
       admin_id: actor.userId,
       project_id: actor.projectId,

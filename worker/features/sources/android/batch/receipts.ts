@@ -17,6 +17,6 @@ export async function forgetOldReceipts({ db }: Services): Promise<void> {
   for (let removed = ROWS_PER_STEP; removed === ROWS_PER_STEP; ) {
     ({ rowCount: removed } = await db.execute(sql`
       delete from heartbeat_receipts
-      where id = any(array(select id from heartbeat_receipts where id < ${oldest} order by id limit ${ROWS_PER_STEP}))`));
+      where id < coalesce((select id from heartbeat_receipts where id < ${oldest} order by id offset ${ROWS_PER_STEP} limit 1), ${oldest})`));
   }
 }
