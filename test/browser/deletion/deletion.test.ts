@@ -111,7 +111,8 @@ test("100,000 devices are deleted in one action, through a restart", { timeout: 
   await ui.confirm.click();
   await app.faults.untilHeld("run");
   await app.faults.release();
-  await seen(ui.notices.getByText(/10,000.*100,000/));
+  // The unticked device may have been in the first batch.
+  await seen(ui.notices.getByText(/(10,000|9,999)\/100,000/));
 
   await app.restart();
   app.faults.reset();
