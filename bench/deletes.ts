@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { atRest } from "../test/api/deletion/ledger/copies.ts";
 import { type Fleet, logged, startDelete } from "./fleet.ts";
 import type { BenchOptions } from "./options.ts";
 import { type Finding, timed, timeRatio } from "./report.ts";
@@ -26,6 +27,8 @@ export async function measureDeletes(fleet: Fleet, { rounds, latencyMs }: BenchO
 
   const times: Record<"first" | "ours" | "bare", number[]> = { first: [], ours: [], bare: [] };
   for (let round = 0; round < rounds; round++) {
+    // A restart loses the queue's messages.
+    await atRest(app);
     await app.restart();
     times.first.push(await ours());
     await warmed();
