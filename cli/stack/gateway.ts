@@ -24,7 +24,7 @@ const REFUSALS = {
   asleep: "Couldn't connect to compute node",
 };
 
-/** "lose-reply" commits, then cuts the connection. */
+/** "lose-reply" runs it, and cuts the connection whatever came of that. */
 export type Verdict = keyof typeof REFUSALS | "lose-reply" | undefined;
 
 /** Sees each round trip before it runs, and holds it for as long as it takes to answer. */
@@ -92,11 +92,12 @@ export async function startGateway(databaseUrl: string, hook?: GatewayHook): Pro
 
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     let client: pg.PoolClient | undefined;
+    let verdict: Verdict;
     try {
       if (request.method !== "POST") throw new Refusal(405, "Use POST.");
       authenticate(request);
       const trip = parseRoundTrip(request.headers, await readBody(request));
-      const verdict = hook && (await hook(trip));
+      verdict = hook && (await hook(trip));
       if (verdict && verdict !== "lose-reply") throw new Refusal(500, REFUSALS[verdict]);
       client = await pool.connect().catch((error) => {
         throw new Refusal(500, `${REFUSALS.asleep}: ${errorMessage(error)}`);
@@ -107,7 +108,8 @@ export async function startGateway(databaseUrl: string, hook?: GatewayHook): Pro
       else send(response, 200, reply);
     } catch (error) {
       const { status, body } = encodeError(error);
-      send(response, status, body);
+      if (verdict === "lose-reply") response.destroy();
+      else send(response, status, body);
     }
     if (client) {
       busy.delete(client);

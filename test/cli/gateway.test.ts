@@ -27,6 +27,11 @@ function post(body, headers = {}, endpoint = gateway.url) {
   return fetch(endpoint, { method: "POST", body, headers: { ...driver, ...headers } });
 }
 
+test("a reply that is to be lost is lost even if it is an error, which might pass for a refusal", async () => {
+  probe.loseNextReply();
+  await expect(post(JSON.stringify({ query: "select 1 / 0" }))).rejects.toThrow("fetch failed");
+});
+
 test("the database is set up like Neon's", async () => {
   expect(
     await sql`select rolsuper, current_setting('timezone') as zone, lower('ÉΩ') from pg_roles where rolname = user`,
