@@ -75,8 +75,9 @@ export async function packBehindErasure(scene: Scene): Promise<boolean> {
 
 /** Moves on to the first day that no cron has prepared. It counts if the heartbeat had to make its partition. */
 export async function passMidnight({ stage, flight, proceed }: Scene): Promise<boolean> {
-  // A second one would put days between a heartbeat's making of its partition and its retry.
-  if (stage.lastMidnightRound === stage.round) return false;
+  // A second one would put days between a heartbeat's making of its partition and its retry. One whose
+  // client has hung up may still be under way in the next round.
+  if (stage.round - stage.lastMidnightRound < 2) return false;
   stage.lastMidnightRound = stage.round;
   await stage.sql(
     `update witness.clock set days_ahead = days_ahead + (

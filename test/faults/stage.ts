@@ -35,7 +35,7 @@ export class Stage {
   readonly work: Record<string, number> = {};
   round = 0;
   ticksDue = 0;
-  lastMidnightRound = 0;
+  lastMidnightRound = -Infinity;
   /** Whether a fault in this round gives a request an excuse for not being answered. */
   disturbed = false;
   /** Settles when a killed Worker is back, and all that it had sent to Postgres has ended. */
