@@ -117,7 +117,7 @@ test("a cancelled run keeps what it had not reached, and purges what it had", as
   const { body } = await start();
   await app.faults.release();
   await reaches(project, body.id, { succeeded: 10_000 });
-  await until(() => app.faults.held.some((message) => message.body.kind === "run"));
+  await app.faults.untilHeld("run");
   const cancelled = await project.api.post(`${START}/${body.id}/cancel`);
   expect(cancelled.body).toMatchObject({ status: "cancelled", succeeded: 10_000 });
 

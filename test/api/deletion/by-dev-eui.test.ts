@@ -83,7 +83,7 @@ describe("DELETE /devices/:dev_eui", () => {
     const deleted = await project.api.delete("/devices/01:23:45:67:89:ab:cd:ef");
     expect(deleted.body).toEqual({ dev_eui: EUI, deleted_frames: 4 });
     expect([await framesOf(project), (await rowsOf(app, [id])).length]).toEqual([[], 4]);
-    await until(() => app.faults.held.some(({ body }) => body.kind === "purge"));
+    await app.faults.untilHeld("purge");
     await app.faults.release();
     await purged(project, deleted);
     expect(await rowsOf(app, [id, ...spared])).toEqual(before);

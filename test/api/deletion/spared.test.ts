@@ -101,7 +101,7 @@ test.each(Object.keys(ERASURES))(
     await hold(project, devices[1].id);
     app.faults.queue = "held";
     const earlier = await accepted(cleanUp(project, "devices"));
-    await until(() => app.faults.held.some(({ body }) => body.kind === "purge"));
+    await app.faults.untilHeld("purge");
     app.faults.queue = "normal";
     expect((await countsOf(project)).logs).toBe(4);
     const { operation_id } = await ERASURES[name](project);
